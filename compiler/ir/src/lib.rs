@@ -5,7 +5,9 @@
 
 pub mod arithmetic;
 mod body;
+mod builder;
 mod debug;
+mod print;
 mod program;
 mod types;
 
@@ -13,6 +15,7 @@ pub use body::{
     BinaryOp, Block, BlockId, Body, Comparison, Instruction, Operand, Operation, Primitive, Region, Slot, SlotId,
     Terminator, ValueId,
 };
+pub use builder::{Builder, Label};
 pub use debug::{DebugField, DebugType, DebugTypeId, Variable};
 pub use program::{Data, DataId, Function, FunctionId, Global, GlobalId, Inlining, Linkage, Program, Relocation};
 pub use types::{Aggregate, Layout, Passing, Returning, Scalar, Signature};
