@@ -230,6 +230,10 @@ impl Ast {
         self.nodes.push((node, span))
     }
 
+    pub(crate) fn reserve(&mut self, nodes: usize) {
+        self.nodes.reserve(nodes);
+    }
+
     pub fn add_list(&mut self, nodes: &[NodeId]) -> NodeList {
         let list = NodeList { start: self.lists.len() as u32, len: nodes.len() as u32 };
         self.lists.extend_from_slice(nodes);

@@ -4,11 +4,23 @@
 
 pub mod arena;
 pub mod ast;
+mod characters;
 mod diagnostic;
+mod encoding;
+mod layout;
+mod lexer;
+mod parser;
+pub mod print;
+mod report;
 mod source;
 mod symbol;
+mod walk;
 
 pub use ast::{Ast, Node, NodeId, NodeList};
+pub use characters::{is_operator_char, look_alike};
 pub use diagnostic::{Diagnostic, Edit, Fix, Label, Severity};
+pub use encoding::{Decoded, Encoding, EncodingProblem, LineEnding, MAX_FILE_SIZE, decode};
+pub use parser::{MAX_NESTING, Parsed, indexing_mistake, parse_expression, parse_file};
+pub use report::MAX_DIAGNOSTICS;
 pub use source::{FileId, Origin, Position, SourceFile, SourceMap, Span};
 pub use symbol::{Symbol, sym};
