@@ -1,0 +1,194 @@
+//! How arguments and results travel: the System V convention for x86-64, AAPCS64, and two variants of our own.
+
+use sparrow_ir::{Aggregate, Layout, Passing, Returning, Scalar, Signature};
+
+use crate::machine::Architecture;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Convention {
+    C,
+    /// As C's, but an aggregate that does not fit in registers is never copied a second time.
+    Optimized,
+    /// Only what LLVM's fast instruction selector takes: addresses, floats, and integers of 32 or 64 bits.
+    Simple,
+}
+
+/// How one argument or result travels.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Direct(Scalar),
+    /// A `Bool` or a small integer, as a 32-bit integer.
+    Widened(Scalar),
+    /// An aggregate, as one LLVM value made of these pieces. With no pieces, nothing travels.
+    Pieces(Layout, Vec<Piece>),
+    /// An aggregate, as an ordinary pointer. That of a result comes before the arguments.
+    Address(Layout),
+    /// An aggregate in memory that the convention knows about: `byval` for an argument, `sret` for a result.
+    Memory(Layout),
+}
+
+/// The part of an aggregate that goes in one register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Piece {
+    pub offset: u32,
+    pub kind: PieceKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PieceKind {
+    Integer { bytes: u32 },
+    Scalar(Scalar),
+    FloatPair,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Abi {
+    pub parameters: Vec<Mode>,
+    pub result: Option<Mode>,
+}
+
+impl Abi {
+    pub fn new(signature: &Signature, convention: Convention, architecture: Architecture) -> Self {
+        let simple = convention == Convention::Simple;
+        let scalar_mode = |scalar: Scalar| match scalar.size() {
+            1 | 2 if simple => Mode::Widened(scalar),
+            _ => Mode::Direct(scalar),
+        };
+        let pieces = |aggregate: &Aggregate| match architecture {
+            _ if simple => None,
+            Architecture::X86_64 => system_v_pieces(aggregate),
+            Architecture::Aarch64 => aapcs_pieces(aggregate),
+        };
+        let built_in_place = if simple { Mode::Address } else { Mode::Memory };
+        let result = match &signature.result {
+            Returning::Nothing => None,
+            Returning::Scalar(scalar) => Some(scalar_mode(*scalar)),
+            Returning::InPlace(layout) => Some(built_in_place(*layout)),
+            Returning::Aggregate(aggregate) => Some(match pieces(aggregate) {
+                Some(pieces) => Mode::Pieces(aggregate.layout, pieces),
+                None => built_in_place(aggregate.layout),
+            }),
+        };
+
+        // On AArch64, LLVM itself keeps an aggregate's pieces together when registers run out.
+        let uses_stack = convention == Convention::C && architecture == Architecture::X86_64;
+        let mut free = Registers { integer: if matches!(result, Some(Mode::Memory(_))) { 5 } else { 6 }, float: 8 };
+        let parameter_mode = |passing: &Passing| match passing {
+            Passing::Scalar(scalar) => {
+                free.take(&[Piece { offset: 0, kind: PieceKind::Scalar(*scalar) }]);
+                scalar_mode(*scalar)
+            }
+            Passing::Aggregate(aggregate) => match pieces(aggregate) {
+                Some(pieces) if !uses_stack || free.take(&pieces) => Mode::Pieces(aggregate.layout, pieces),
+                _ if uses_stack => Mode::Memory(aggregate.layout),
+                _ => Mode::Address(aggregate.layout),
+            },
+        };
+        Self { parameters: signature.parameters.iter().map(parameter_mode).collect(), result }
+    }
+
+    pub fn passes_floats(&self) -> bool {
+        self.parameters.iter().any(|mode| match mode {
+            Mode::Direct(scalar) => scalar.is_float(),
+            Mode::Pieces(_, pieces) => pieces.iter().any(Piece::is_float),
+            Mode::Widened(_) | Mode::Address(_) | Mode::Memory(_) => false,
+        })
+    }
+}
+
+impl Piece {
+    fn is_float(&self) -> bool {
+        matches!(self.kind, PieceKind::FloatPair | PieceKind::Scalar(Scalar::F32 | Scalar::F64))
+    }
+
+    fn integer(offset: u32, layout: Layout) -> Self {
+        Self { offset, kind: PieceKind::Integer { bytes: (layout.size - offset).min(8) } }
+    }
+}
+
+/// The argument registers of x86-64 that are still free.
+struct Registers {
+    integer: usize,
+    float: usize,
+}
+
+impl Registers {
+    /// Takes a register for every piece, or none at all.
+    fn take(&mut self, pieces: &[Piece]) -> bool {
+        let float = pieces.iter().filter(|piece| piece.is_float()).count();
+        let integer = pieces.len() - float;
+        let fits = integer <= self.integer && float <= self.float;
+        if fits {
+            self.integer -= integer;
+            self.float -= float;
+        }
+        fits
+    }
+}
+
+/// Each eight bytes go in a float register if they hold floats alone, and otherwise in an integer register.
+fn system_v_pieces(aggregate: &Aggregate) -> Option<Vec<Piece>> {
+    let piece = |offset: u32| {
+        let inside = aggregate.scalars.iter().filter(|(start, _)| (offset..offset + 8).contains(start));
+        let kind = match inside.copied().collect::<Vec<_>>()[..] {
+            [] => return None,
+            [(start, scalar @ (Scalar::F32 | Scalar::F64 | Scalar::Pointer))] if start == offset => {
+                PieceKind::Scalar(scalar)
+            }
+            ref scalars if scalars.iter().all(|(_, scalar)| scalar.is_float()) => PieceKind::FloatPair,
+            _ => return Some(Piece::integer(offset, aggregate.layout)),
+        };
+        Some(Piece { offset, kind })
+    };
+    (aggregate.layout.size <= 16).then(|| (0..aggregate.layout.size).step_by(8).filter_map(piece).collect())
+}
+
+/// Up to four floats of one type go in a float register each; anything else of up to 16 bytes, in integer registers.
+fn aapcs_pieces(Aggregate { layout, scalars }: &Aggregate) -> Option<Vec<Piece>> {
+    if let [(_, first), ..] = scalars[..]
+        && scalars.iter().all(|&(_, scalar)| scalar == first)
+        && layout.size == first.size() * scalars.len() as u32
+        && (first.is_float() && scalars.len() <= 4 || first == Scalar::Pointer && scalars.len() <= 2)
+    {
+        return Some(scalars.iter().map(|&(offset, _)| Piece { offset, kind: PieceKind::Scalar(first) }).collect());
+    }
+    (layout.size <= 16).then(|| (0..layout.size).step_by(8).map(|offset| Piece::integer(offset, *layout)).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use Scalar::{F32, F64, I32};
+
+    use super::*;
+
+    /// The modes of an array of scalars as an AArch64 argument and result. Tests against C cover the native target.
+    fn aapcs(scalar: Scalar, count: u32) -> (Layout, Mode, Mode) {
+        let layout = Layout { size: scalar.size() * count, align: scalar.size() };
+        let aggregate = Aggregate { layout, scalars: (0..count).map(|i| (i * scalar.size(), scalar)).collect() };
+        let parameters = vec![Passing::Aggregate(aggregate.clone())];
+        let signature = Signature { parameters, result: Returning::Aggregate(aggregate) };
+        let mut abi = Abi::new(&signature, Convention::C, Architecture::Aarch64);
+        (layout, abi.parameters.remove(0), abi.result.unwrap())
+    }
+
+    #[test]
+    fn four_doubles_travel_in_float_registers() {
+        let (layout, parameter, result) = aapcs(F64, 4);
+        let pieces = [0, 8, 16, 24].map(|offset| Piece { offset, kind: PieceKind::Scalar(F64) });
+        assert_eq!(parameter, Mode::Pieces(layout, pieces.to_vec()));
+        assert_eq!(result, parameter);
+    }
+
+    #[test]
+    fn five_floats_travel_by_address() {
+        let (layout, parameter, result) = aapcs(F32, 5);
+        assert_eq!((parameter, result), (Mode::Address(layout), Mode::Memory(layout)));
+    }
+
+    #[test]
+    fn three_integers_travel_in_two_registers() {
+        let (layout, parameter, _) = aapcs(I32, 3);
+        let pieces = [(0, 8), (8, 4)].map(|(offset, bytes)| Piece { offset, kind: PieceKind::Integer { bytes } });
+        assert_eq!(parameter, Mode::Pieces(layout, pieces.to_vec()));
+    }
+}

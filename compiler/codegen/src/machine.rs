@@ -1,0 +1,107 @@
+//! The target machine: optimises a module and emits it.
+
+use std::sync::Once;
+
+use inkwell::OptimizationLevel;
+use inkwell::context::Context;
+use inkwell::module::Module;
+use inkwell::passes::PassBuilderOptions;
+use inkwell::targets::{CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine};
+
+use crate::{Cpu, Format, Optimization, Options};
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+compile_error!("Sparrow generates code for x86-64 and AArch64 only");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Architecture {
+    X86_64,
+    Aarch64,
+}
+
+impl Architecture {
+    pub const NATIVE: Self = if cfg!(target_arch = "aarch64") { Self::Aarch64 } else { Self::X86_64 };
+}
+
+pub struct Machine<'a> {
+    target: TargetMachine,
+    options: &'a Options,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(options: &'a Options) -> Self {
+        initialize_native_target();
+        let (cpu, features) = match (options.cpu, Architecture::NATIVE) {
+            (Cpu::Native, _) => {
+                (TargetMachine::get_host_cpu_name().to_string(), TargetMachine::get_host_cpu_features().to_string())
+            }
+            (Cpu::Generic, Architecture::X86_64) => ("x86-64".to_owned(), String::new()),
+            (Cpu::Generic, Architecture::Aarch64) => ("generic".to_owned(), "+neon".to_owned()),
+        };
+        let level = match options.optimization {
+            Optimization::None => OptimizationLevel::None,
+            Optimization::Basic => OptimizationLevel::Less,
+            Optimization::Standard | Optimization::Size => OptimizationLevel::Default,
+            Optimization::Full => OptimizationLevel::Aggressive,
+        };
+        let triple = TargetMachine::get_default_triple();
+        let target = Target::from_triple(&triple)
+            .expect("the native target is initialised")
+            .create_target_machine(&triple, &cpu, &features, level, RelocMode::PIC, CodeModel::Default)
+            .expect("the native target has a machine");
+        Self { target, options }
+    }
+
+    pub fn create_module<'ctx>(&self, context: &'ctx Context) -> Module<'ctx> {
+        // The name ends up in the object, so it must not depend on the folder.
+        let module = context.create_module("sparrow");
+        module.set_triple(&self.target.get_triple());
+        module.set_data_layout(&self.target.get_target_data().get_data_layout());
+        module
+    }
+
+    pub fn compile(&self, module: &Module) -> Vec<u8> {
+        let verifies = cfg!(debug_assertions) || std::env::var_os("SPARROW_VERIFY").is_some();
+        if verifies && let Err(faults) = module.verify() {
+            panic!("LLVM refuses the generated code: {}", faults.to_string_lossy());
+        }
+        self.optimize(module);
+        let file_type = match self.options.format {
+            Format::LlvmText => return module.print_to_string().to_bytes().to_vec(),
+            Format::Assembly => FileType::Assembly,
+            Format::Objects | Format::SingleObject => FileType::Object,
+        };
+        let buffer = self.target.write_to_memory_buffer(module, file_type).expect("the native target emits code");
+        buffer.as_slice().to_vec()
+    }
+
+    fn optimize(&self, module: &Module) {
+        let pipeline = match self.options.optimization {
+            Optimization::None => return,
+            Optimization::Basic => "default<O1>",
+            Optimization::Standard => "default<O2>",
+            Optimization::Full => "default<O3>",
+            Optimization::Size => "default<Os>",
+        };
+        let transforms_loops = self.options.optimization != Optimization::Basic;
+        let tuning = PassBuilderOptions::create();
+        tuning.set_loop_vectorization(transforms_loops);
+        tuning.set_loop_slp_vectorization(transforms_loops);
+        tuning.set_loop_interleaving(transforms_loops);
+        tuning.set_loop_unrolling(transforms_loops);
+        tuning.set_merge_functions(self.options.optimization == Optimization::Size);
+        module.run_passes(pipeline, &self.target, tuning).expect("LLVM knows its default pipelines");
+    }
+}
+
+/// Naming no other target also keeps the others out of the executable, which then starts sooner.
+fn initialize_native_target() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let config = InitializationConfig { disassembler: false, ..InitializationConfig::default() };
+        #[cfg(target_arch = "x86_64")]
+        Target::initialize_x86(&config);
+        #[cfg(target_arch = "aarch64")]
+        Target::initialize_aarch64(&config);
+    });
+}

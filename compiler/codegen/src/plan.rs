@@ -1,0 +1,159 @@
+//! What all the LLVM modules of a program must agree on: each function's entry points, and who defines them.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use sparrow_ir::{Body, Function, FunctionId, Linkage, Operand, Operation, Program, Terminator};
+use sparrow_syntax::{Diagnostic, SourceMap};
+
+use crate::{Error, Format, Options, blame};
+
+/// About this many instructions make a part: enough to hide the fixed cost of an LLVM module and an object file.
+const PART_WEIGHT: usize = 8_000;
+const MAX_PARTS: usize = 256;
+
+/// What a block and a function cost to compile, in instructions.
+const BLOCK_WEIGHT: usize = 3;
+const FUNCTION_WEIGHT: usize = 20;
+
+/// A way into a function. A function that needs both is compiled twice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Entry {
+    /// Follows C's convention, as a symbol or a function's address must.
+    C,
+    /// Reached by direct calls alone, so its convention is ours to choose.
+    Private,
+}
+
+pub struct Plan<'a> {
+    pub program: &'a Program,
+    pub sources: &'a SourceMap,
+    pub options: &'a Options,
+    /// The indices of the functions that each LLVM module defines. The first also defines all variables and data.
+    pub parts: Vec<Range<usize>>,
+    pub exports: FxHashMap<&'a str, FunctionId>,
+    address_taken: Vec<bool>,
+    blames_caller: Vec<bool>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(program: &'a Program, sources: &'a SourceMap, options: &'a Options) -> Result<Self, Error> {
+        let splits = options.format == Format::Objects && !options.optimizes() && program.backend_code.is_empty();
+        Ok(Self {
+            program,
+            sources,
+            options,
+            parts: partition(program, if splits { MAX_PARTS } else { 1 }),
+            exports: exports(program)?,
+            address_taken: find_taken_addresses(program),
+            blames_caller: blame::find_blaming_functions(program),
+        })
+    }
+
+    pub fn is_split(&self) -> bool {
+        self.parts.len() > 1
+    }
+
+    /// The entry that direct calls use.
+    pub fn direct_entry(&self, function: FunctionId) -> Entry {
+        let has_c_entry = self.has_c_entry(function);
+        if has_c_entry && !self.blames_caller[function.index()] { Entry::C } else { Entry::Private }
+    }
+
+    pub fn entries(&self, function: FunctionId) -> &'static [Entry] {
+        match self.direct_entry(function) {
+            Entry::C => &[Entry::C],
+            Entry::Private if self.has_c_entry(function) => &[Entry::Private, Entry::C],
+            Entry::Private => &[Entry::Private],
+        }
+    }
+
+    /// Whether the entry has a hidden last parameter: the place to blame for a failed check.
+    pub fn takes_place(&self, function: FunctionId, entry: Entry) -> bool {
+        entry == Entry::Private && self.blames_caller[function.index()]
+    }
+
+    fn has_c_entry(&self, function: FunctionId) -> bool {
+        self.program.functions[function].linkage != Linkage::Internal || self.address_taken[function.index()]
+    }
+}
+
+/// Cuts the functions into runs of about equal cost.
+fn partition(program: &Program, max_parts: usize) -> Vec<Range<usize>> {
+    let body_weight = |body: &Body| FUNCTION_WEIGHT + body.instructions.len() + BLOCK_WEIGHT * body.blocks.len();
+    let weight = |function: &Function| function.body.as_ref().map_or(0, body_weight);
+    let total: usize = program.functions.values().iter().map(weight).sum();
+    let part_weight = total.div_ceil(total.div_ceil(PART_WEIGHT).clamp(1, max_parts));
+    let mut parts = Vec::new();
+    let (mut start, mut filled) = (0, 0);
+    for (id, function) in program.functions.iter() {
+        if filled >= part_weight && function.body.is_some() {
+            parts.push(start..id.index());
+            (start, filled) = (id.index(), 0);
+        }
+        filled += weight(function);
+    }
+    parts.push(start..program.functions.len());
+    parts
+}
+
+fn exports(program: &Program) -> Result<FxHashMap<&str, FunctionId>, Error> {
+    let mut exports = FxHashMap::default();
+    for (id, Function { name, linkage, span, .. }) in program.functions.iter() {
+        if *linkage == Linkage::Internal {
+            continue;
+        }
+        if name.is_empty() || name.contains(char::is_control) || name.starts_with("llvm.") {
+            let error = Diagnostic::error("bad-symbol", *span, format!("{name:?} cannot be the name of a symbol"));
+            return Err(error.note("a symbol is printable text that does not start with `llvm.`").into());
+        }
+        if *linkage == Linkage::Exported
+            && let Some(other) = exports.insert(name.as_str(), id)
+        {
+            let error = Diagnostic::error("duplicate-symbol", *span, format!("the symbol `{name}` is defined twice"));
+            return Err(error.label(program.functions[other].span, "also defined here").into());
+        }
+    }
+    Ok(exports)
+}
+
+fn find_taken_addresses(program: &Program) -> Vec<bool> {
+    let mut taken = vec![false; program.functions.len()];
+    let mut visit = |operand: &Operand| {
+        if let Operand::Function(function) = operand {
+            taken[function.index()] = true;
+        }
+    };
+    program.constructor.map(Operand::Function).iter().for_each(&mut visit);
+    for body in program.functions.values().iter().filter_map(|function| function.body.as_ref()) {
+        for instruction in body.instructions.values() {
+            for_each_operand(&instruction.operation, &mut visit);
+        }
+        for block in body.blocks.values() {
+            if let Terminator::Return(Some(value)) = &block.terminator {
+                visit(value);
+            }
+        }
+    }
+    taken
+}
+
+fn for_each_operand(operation: &Operation, mut visit: impl FnMut(&Operand)) {
+    match operation {
+        Operation::Load { address: only, .. }
+        | Operation::Zero { destination: only, .. }
+        | Operation::Field { base: only, .. }
+        | Operation::Convert { value: only, .. }
+        | Operation::Reinterpret { value: only, .. }
+        | Operation::Check { holds: only, .. } => visit(only),
+        Operation::Store { address: left, value: right, .. }
+        | Operation::Copy { destination: left, source: right, .. }
+        | Operation::Element { base: left, index: right, .. }
+        | Operation::Binary { left, right, .. }
+        | Operation::Compare { left, right, .. } => [left, right].into_iter().for_each(visit),
+        Operation::Primitive { arguments, .. } => arguments.iter().for_each(visit),
+        Operation::Call { arguments, destination, .. } | Operation::CallIndirect { arguments, destination, .. } => {
+            arguments.iter().chain(destination).for_each(visit);
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! The LLVM types and attributes that stand for the IR's scalars and signatures.
+
+use std::num::NonZeroU32;
+
+use inkwell::AddressSpace;
+use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::context::Context;
+use inkwell::types::{ArrayType, BasicMetadataTypeEnum, BasicType, BasicTypeEnum, FunctionType};
+use sparrow_ir::{Layout, Scalar, Signature};
+
+use crate::abi::{Abi, Convention, Mode, Piece, PieceKind};
+use crate::machine::Architecture;
+
+pub struct Prototype<'ctx> {
+    pub abi: Abi,
+    pub ty: FunctionType<'ctx>,
+    /// Those of the parameters and the result, which a definition and its calls both carry.
+    pub attributes: Vec<(AttributeLoc, Attribute)>,
+    pub takes_place: bool,
+}
+
+impl<'ctx> Prototype<'ctx> {
+    pub fn new(context: &'ctx Context, signature: &Signature, convention: Convention, takes_place: bool) -> Self {
+        let abi = Abi::new(signature, convention, Architecture::NATIVE);
+        let mut parameters = Vec::new();
+        let mut attributes = Vec::new();
+        let mut describe = |location, mode: &Mode, memory_attribute| {
+            if convention != Convention::Simple {
+                let described = mode_attributes(context, mode, memory_attribute);
+                attributes.extend(described.into_iter().map(|attribute| (location, attribute)));
+            }
+        };
+        let mut add_parameter = |mode: &Mode, memory_attribute| {
+            if let Some(ty) = mode_type(context, mode) {
+                describe(AttributeLoc::Param(parameters.len() as u32), mode, memory_attribute);
+                parameters.push(ty.into());
+            }
+        };
+        let mut returned = None;
+        match &abi.result {
+            Some(mode @ (Mode::Address(_) | Mode::Memory(_))) => add_parameter(mode, "sret"),
+            result => returned = result.as_ref(),
+        }
+        for mode in abi.parameters.iter().chain(takes_place.then_some(&Mode::Direct(Scalar::Pointer))) {
+            add_parameter(mode, "byval");
+        }
+        if let Some(mode) = returned {
+            describe(AttributeLoc::Return, mode, "sret");
+        }
+        let ty = function_type(context, returned.and_then(|mode| mode_type(context, mode)), &parameters, false);
+        Self { abi, ty, attributes, takes_place }
+    }
+
+    /// Makes calls valid for a variadic callee too, which on x86-64 must be told how many float registers are in use.
+    pub fn allow_variadic_callee(&mut self, context: &'ctx Context) {
+        if Architecture::NATIVE == Architecture::X86_64 && self.abi.passes_floats() {
+            self.ty = function_type(context, self.ty.get_return_type(), &self.ty.get_param_types(), true);
+        }
+    }
+}
+
+fn function_type<'ctx>(
+    context: &'ctx Context,
+    result: Option<BasicTypeEnum<'ctx>>,
+    parameters: &[BasicMetadataTypeEnum<'ctx>],
+    variadic: bool,
+) -> FunctionType<'ctx> {
+    match result {
+        Some(result) => result.fn_type(parameters, variadic),
+        None => context.void_type().fn_type(parameters, variadic),
+    }
+}
+
+/// The type of a scalar in a register. In memory a `Bool` is a byte.
+pub fn scalar_type(context: &Context, scalar: Scalar) -> BasicTypeEnum<'_> {
+    match scalar {
+        Scalar::Bool => context.bool_type().into(),
+        Scalar::I8 | Scalar::U8 => context.i8_type().into(),
+        Scalar::I16 | Scalar::U16 => context.i16_type().into(),
+        Scalar::I32 | Scalar::U32 => context.i32_type().into(),
+        Scalar::I64 | Scalar::U64 => context.i64_type().into(),
+        Scalar::F32 => context.f32_type().into(),
+        Scalar::F64 => context.f64_type().into(),
+        Scalar::Pointer => context.ptr_type(AddressSpace::default()).into(),
+    }
+}
+
+pub fn bytes_type(context: &Context, size: u32) -> ArrayType<'_> {
+    context.i8_type().array_type(size)
+}
+
+/// The type of a piece in memory.
+pub fn piece_type(context: &Context, piece: Piece) -> BasicTypeEnum<'_> {
+    match piece.kind {
+        PieceKind::Integer { bytes } => {
+            let bits = NonZeroU32::new(8 * bytes).expect("a piece is not empty");
+            context.custom_width_int_type(bits).expect("a piece fits in a register").into()
+        }
+        PieceKind::Scalar(scalar) => scalar_type(context, scalar),
+        PieceKind::FloatPair => context.f32_type().vec_type(2).into(),
+    }
+}
+
+/// The type of a piece as it travels.
+pub fn register_type(context: &Context, piece: Piece) -> BasicTypeEnum<'_> {
+    match piece.kind {
+        PieceKind::Integer { .. } if Architecture::NATIVE == Architecture::Aarch64 => context.i64_type().into(),
+        _ => piece_type(context, piece),
+    }
+}
+
+/// The type of the value that carries `pieces`, of which there is at least one.
+pub fn pieces_type<'ctx>(context: &'ctx Context, pieces: &[Piece]) -> BasicTypeEnum<'ctx> {
+    let types: Vec<_> = pieces.iter().map(|&piece| register_type(context, piece)).collect();
+    match (Architecture::NATIVE, &types[..]) {
+        (_, &[only]) => only,
+        (Architecture::X86_64, _) => context.struct_type(&types, false).into(),
+        // An array goes either wholly in registers or wholly on the stack, as AAPCS64 requires.
+        (Architecture::Aarch64, _) => types[0].array_type(types.len() as u32).into(),
+    }
+}
+
+fn mode_type<'ctx>(context: &'ctx Context, mode: &Mode) -> Option<BasicTypeEnum<'ctx>> {
+    match mode {
+        Mode::Direct(scalar) => Some(scalar_type(context, *scalar)),
+        Mode::Widened(_) => Some(context.i32_type().into()),
+        Mode::Pieces(_, pieces) => (!pieces.is_empty()).then(|| pieces_type(context, pieces)),
+        Mode::Address(_) | Mode::Memory(_) => Some(scalar_type(context, Scalar::Pointer)),
+    }
+}
+
+fn mode_attributes(context: &Context, mode: &Mode, memory_attribute: &str) -> Vec<Attribute> {
+    let unshared_object = |layout: &Layout| {
+        let mut attributes = vec![attribute(context, "noalias", 0), attribute(context, "align", layout.align.into())];
+        attributes.extend((layout.size > 0).then(|| attribute(context, "dereferenceable", layout.size.into())));
+        attributes
+    };
+    match mode {
+        Mode::Direct(scalar) => {
+            let mut attributes = vec![attribute(context, "noundef", 0)];
+            // AAPCS64 leaves the upper bits unspecified.
+            if scalar.size() < 4 && Architecture::NATIVE == Architecture::X86_64 {
+                attributes.push(attribute(context, if scalar.is_signed() { "signext" } else { "zeroext" }, 0));
+            }
+            attributes
+        }
+        Mode::Widened(_) | Mode::Pieces(..) => Vec::new(),
+        Mode::Address(layout) => unshared_object(layout),
+        Mode::Memory(layout) => {
+            let kind = Attribute::get_named_enum_kind_id(memory_attribute);
+            let mut attributes = unshared_object(layout);
+            attributes.push(context.create_type_attribute(kind, bytes_type(context, layout.size).into()));
+            attributes
+        }
+    }
+}
+
+/// The attribute that LLVM assembly calls `name`. The value of one that takes none is 0.
+pub fn attribute(context: &Context, name: &str, value: u64) -> Attribute {
+    context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), value)
+}

@@ -1,0 +1,286 @@
+//! The functions, variables and constants of one LLVM module, each declared when it is first needed.
+
+use std::rc::Rc;
+
+use inkwell::GlobalVisibility;
+use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::context::Context;
+use inkwell::module::{Linkage as LlvmLinkage, Module};
+use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, GlobalValue, PointerValue};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sparrow_ir::{DataId, Function, FunctionId, GlobalId, Inlining, Linkage, Passing, Scalar};
+use sparrow_syntax::{FileId, Span};
+
+use crate::Optimization;
+use crate::abi::Convention;
+use crate::plan::{Entry, Plan};
+use crate::prototype::{Prototype, attribute, bytes_type};
+
+/// The C library's functions that only compute a number, if `errno` is ignored. Each also has a form that ends in `f`.
+const PURE_MATHS: &str = "\
+    acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp10 exp2 expm1 fabs fdim floor \
+    fma fmax fmin fmod hypot ilogb ldexp llrint llround log log10 log1p log2 logb lrint lround nearbyint nextafter \
+    pow remainder rint round roundeven scalbn sin sinh sqrt tan tanh tgamma trunc";
+
+/// The values of the attributes `memory(none)` and `uwtable(async)`.
+const NO_MEMORY_ACCESS: u64 = 0;
+const ASYNCHRONOUS_UNWIND_TABLES: u64 = 2;
+
+#[derive(Clone)]
+pub struct Callee<'ctx> {
+    pub address: PointerValue<'ctx>,
+    pub prototype: Rc<Prototype<'ctx>>,
+}
+
+pub struct Symbols<'a, 'ctx> {
+    plan: &'a Plan<'a>,
+    context: &'ctx Context,
+    module: &'a Module<'ctx>,
+    backend_functions: FxHashSet<String>,
+    definition_attributes: Vec<Attribute>,
+    own_functions: FxHashMap<(FunctionId, Entry), (FunctionValue<'ctx>, Rc<Prototype<'ctx>>)>,
+    imported_functions: FxHashMap<FunctionId, Callee<'ctx>>,
+    globals: FxHashMap<GlobalId, PointerValue<'ctx>>,
+    data: FxHashMap<DataId, PointerValue<'ctx>>,
+    places: FxHashMap<(FileId, u32), PointerValue<'ctx>>,
+}
+
+impl<'a, 'ctx> Symbols<'a, 'ctx> {
+    pub fn new(
+        plan: &'a Plan<'a>,
+        context: &'ctx Context,
+        module: &'a Module<'ctx>,
+        backend_functions: FxHashSet<String>,
+    ) -> Self {
+        Self {
+            plan,
+            context,
+            module,
+            backend_functions,
+            definition_attributes: definition_attributes(plan, context),
+            own_functions: FxHashMap::default(),
+            imported_functions: FxHashMap::default(),
+            globals: FxHashMap::default(),
+            data: FxHashMap::default(),
+            places: FxHashMap::default(),
+        }
+    }
+
+    pub fn function(&mut self, id: FunctionId, entry: Entry) -> Callee<'ctx> {
+        let function = &self.plan.program.functions[id];
+        if function.linkage != Linkage::Imported {
+            let (value, prototype) = self.own_function(id, entry);
+            return Callee { address: value.as_global_value().as_pointer_value(), prototype };
+        }
+        if let Some(callee) = self.imported_functions.get(&id) {
+            return callee.clone();
+        }
+        let callee = self.import_function(function);
+        self.imported_functions.insert(id, callee.clone());
+        callee
+    }
+
+    /// The function whose body is about to be built.
+    pub fn define_function(&mut self, id: FunctionId, entry: Entry) -> (FunctionValue<'ctx>, Rc<Prototype<'ctx>>) {
+        let (value, prototype) = self.own_function(id, entry);
+        for &(location, attribute) in &prototype.attributes {
+            value.add_attribute(location, attribute);
+        }
+        for &attribute in &self.definition_attributes {
+            value.add_attribute(AttributeLoc::Function, attribute);
+        }
+        let inlining: &[&str] = match self.plan.program.functions[id].inlining {
+            _ if !self.plan.options.optimizes() => &[],
+            Inlining::Default => &[],
+            Inlining::Always => &["alwaysinline"],
+            Inlining::Never => &["noinline"],
+            Inlining::Cold => &["noinline", "cold", "optsize"],
+        };
+        for name in inlining {
+            value.add_attribute(AttributeLoc::Function, attribute(self.context, name, 0));
+        }
+        (value, prototype)
+    }
+
+    fn own_function(&mut self, id: FunctionId, entry: Entry) -> (FunctionValue<'ctx>, Rc<Prototype<'ctx>>) {
+        if let Some(known) = self.own_functions.get(&(id, entry)) {
+            return known.clone();
+        }
+        let function = &self.plan.program.functions[id];
+        let convention = match entry {
+            Entry::C => Convention::C,
+            Entry::Private if self.plan.options.optimizes() => Convention::Optimized,
+            Entry::Private => Convention::Simple,
+        };
+        let prototype = Prototype::new(self.context, &function.signature, convention, self.plan.takes_place(id, entry));
+        let value = if function.linkage == Linkage::Exported {
+            self.module.add_function(&function.name, prototype.ty, None)
+        } else {
+            let kind = if entry == Entry::C { "c" } else { "" };
+            let value = self.module.add_function(&internal_name(&function.name, kind, id.index()), prototype.ty, None);
+            self.keep_inside_program(value.as_global_value());
+            value
+        };
+        let declared = (value, Rc::new(prototype));
+        self.own_functions.insert((id, entry), declared.clone());
+        declared
+    }
+
+    /// The declaration says nothing about its parameters, since other imports may give the symbol other signatures.
+    fn import_function(&mut self, Function { name, signature, .. }: &Function) -> Callee<'ctx> {
+        let mut prototype = Prototype::new(self.context, signature, Convention::C, false);
+        let is_defined_here = self.plan.exports.contains_key(name.as_str()) || self.backend_functions.contains(name);
+        let is_number = |passing: &Passing| matches!(passing, Passing::Scalar(scalar) if *scalar != Scalar::Pointer);
+        let is_maths = !is_defined_here
+            && PURE_MATHS.split(' ').any(|pure| matches!(name.strip_prefix(pure), Some("" | "f")))
+            && signature.parameters.iter().all(is_number);
+        if !is_defined_here && !is_maths {
+            prototype.allow_variadic_callee(self.context);
+        }
+        if is_maths {
+            let facts = [("memory", NO_MEMORY_ACCESS), ("willreturn", 0)];
+            let facts = facts.map(|(name, value)| (AttributeLoc::Function, attribute(self.context, name, value)));
+            prototype.attributes.extend(facts);
+        }
+        let address = self.find_symbol(name).unwrap_or_else(|| {
+            let value = self.module.add_function(name, prototype.ty, None);
+            value.add_attribute(AttributeLoc::Function, attribute(self.context, "nounwind", 0));
+            value.as_global_value().as_pointer_value()
+        });
+        Callee { address, prototype: Rc::new(prototype) }
+    }
+
+    /// The linker symbol `name`, if the program defines it or this module has imported it already.
+    fn find_symbol(&mut self, name: &str) -> Option<PointerValue<'ctx>> {
+        if let Some(&exported) = self.plan.exports.get(name) {
+            return Some(self.function(exported, Entry::C).address);
+        }
+        let function = self.module.get_function(name).map(FunctionValue::as_global_value);
+        function.or_else(|| self.module.get_global(name)).map(GlobalValue::as_pointer_value)
+    }
+
+    pub fn global(&mut self, id: GlobalId) -> PointerValue<'ctx> {
+        if let Some(&address) = self.globals.get(&id) {
+            return address;
+        }
+        let global = &self.plan.program.globals[id];
+        let known = if global.imported { self.find_symbol(&global.name) } else { None };
+        let address = known.unwrap_or_else(|| self.declare_global(id).as_pointer_value());
+        self.globals.insert(id, address);
+        address
+    }
+
+    pub fn define_global(&mut self, id: GlobalId) -> GlobalValue<'ctx> {
+        let value = self.declare_global(id);
+        value.set_initializer(&value.get_value_type().into_array_type().const_zero());
+        self.globals.insert(id, value.as_pointer_value());
+        value
+    }
+
+    fn declare_global(&self, id: GlobalId) -> GlobalValue<'ctx> {
+        let global = &self.plan.program.globals[id];
+        let name = if global.imported { global.name.clone() } else { internal_name(&global.name, "g", id.index()) };
+        let value = self.module.add_global(bytes_type(self.context, global.layout.size), None, &name);
+        value.set_alignment(global.layout.align);
+        if !global.imported {
+            self.keep_inside_program(value);
+        }
+        value
+    }
+
+    pub fn data(&mut self, id: DataId) -> PointerValue<'ctx> {
+        if let Some(&address) = self.data.get(&id) {
+            return address;
+        }
+        let size = self.plan.program.data[id].bytes.len() as u32;
+        let value = self.module.add_global(bytes_type(self.context, size), None, "");
+        self.share_data(id, value);
+        value.as_pointer_value()
+    }
+
+    pub fn define_data(&mut self, id: DataId) {
+        let data = &self.plan.program.data[id];
+        let mut fields: Vec<BasicValueEnum> = Vec::new();
+        let mut done = 0;
+        for relocation in &data.relocations {
+            fields.push(self.context.const_string(&data.bytes[done..relocation.offset as usize], false).into());
+            let addend = self.context.i64_type().const_int(relocation.addend.into(), false);
+            #[allow(unsafe_code, reason = "one index into bytes suits any address")]
+            let address = unsafe { self.data(relocation.target).const_gep(self.context.i8_type(), &[addend]) };
+            fields.push(address.into());
+            done = (relocation.offset + Scalar::Pointer.size()) as usize;
+        }
+        fields.push(self.context.const_string(&data.bytes[done..], false).into());
+        let contents = if let [only] = fields[..] { only } else { self.context.const_struct(&fields, true).into() };
+        let value = self.add_constant(contents, data.align);
+        if self.plan.is_split() {
+            value.set_linkage(LlvmLinkage::External);
+            self.share_data(id, value);
+        }
+        self.data.insert(id, value.as_pointer_value());
+    }
+
+    /// Data has one address in all the modules of a program, which know it by a name.
+    fn share_data(&mut self, id: DataId, value: GlobalValue<'ctx>) {
+        value.set_name(&internal_name("data", "d", id.index()));
+        self.keep_inside_program(value);
+        self.data.insert(id, value.as_pointer_value());
+    }
+
+    /// The text `FILE:LINE`.
+    pub fn place(&mut self, span: Span) -> PointerValue<'ctx> {
+        let file = self.plan.sources.file(span.file);
+        let line = file.line(span.start);
+        if let Some(&address) = self.places.get(&(span.file, line)) {
+            return address;
+        }
+        let text = self.context.const_string(format!("{}:{line}", file.name).as_bytes(), true);
+        let address = self.add_constant(text.as_basic_value_enum(), 1).as_pointer_value();
+        self.places.insert((span.file, line), address);
+        address
+    }
+
+    fn add_constant(&self, contents: BasicValueEnum<'ctx>, align: u32) -> GlobalValue<'ctx> {
+        let value = self.module.add_global(contents.get_type(), None, "");
+        value.set_initializer(&contents);
+        value.set_constant(true);
+        value.set_alignment(align);
+        value.set_linkage(LlvmLinkage::Private);
+        value.set_unnamed_addr(true);
+        value
+    }
+
+    fn keep_inside_program(&self, value: GlobalValue<'ctx>) {
+        if self.plan.is_split() {
+            value.set_visibility(GlobalVisibility::Hidden);
+        } else {
+            value.set_linkage(LlvmLinkage::Internal);
+        }
+    }
+}
+
+/// A unique symbol that no C name can equal, such as `spr.push.12`.
+fn internal_name(name: &str, kind: &str, index: usize) -> String {
+    // Linkers read what follows `@` as a version, and assemblers disagree about escapes.
+    let name = name.replace(|c: char| matches!(c, '@' | '"' | '\\') || c.is_control(), "_");
+    format!("spr.{name}.{kind}{index}")
+}
+
+fn definition_attributes(plan: &Plan, context: &Context) -> Vec<Attribute> {
+    let mut attributes = vec![attribute(context, "nounwind", 0)];
+    // Frame pointers give stack traces too, and are quicker to compile than tables.
+    if !plan.options.optimizes() {
+        attributes.push(context.create_string_attribute("frame-pointer", "all"));
+    }
+    if plan.options.optimizes() || plan.options.debug_info {
+        attributes.push(attribute(context, "uwtable", ASYNCHRONOUS_UNWIND_TABLES));
+    }
+    if plan.options.optimizes() {
+        // No vector appears in our signatures, so LLVM may keep to the width that the processor prefers.
+        attributes.push(context.create_string_attribute("min-legal-vector-width", "0"));
+    }
+    if plan.options.optimization == Optimization::Size {
+        attributes.push(attribute(context, "optsize", 0));
+    }
+    attributes
+}
