@@ -1,0 +1,322 @@
+//! Checked, byte-addressed memory.
+//!
+//! An address is a plain number that names an allocation, so it can be stored, copied and offset freely:
+//!
+//! ```text
+//! | record: 24 bits | generation: 8 bits | offset: 32 bits |
+//! ```
+//!
+//! Records are reused. Each release starts a new generation, which makes the old addresses invalid.
+
+use std::collections::VecDeque;
+use std::ffi::CStr;
+use std::ops::Range;
+
+use sparrow_ir::{FunctionId, Scalar};
+
+use crate::{Access, BadAddress, Fault};
+
+const RECORD_SHIFT: u32 = 40;
+const GENERATION_SHIFT: u32 = 32;
+const MAX_RECORDS: usize = 1 << (64 - RECORD_SHIFT);
+/// The upper half of the offsets stands for addresses just before an allocation.
+const MAX_SIZE: u64 = i32::MAX as u64;
+
+const NULL_RECORD: usize = 0;
+const FUNCTION_RECORD: usize = 1;
+const EMPTY_RECORD: usize = 2;
+
+/// The address of every local that has no size.
+pub const EMPTY_OBJECT: u64 = address_of(EMPTY_RECORD, 0);
+
+/// What the host's allocator needs beside the bytes themselves.
+const ALLOCATOR_OVERHEAD: u64 = 32;
+/// A released frame keeps a buffer up to this size for the next call.
+const MAX_KEPT_FRAME: usize = 4096;
+/// A record that has been through all its generations rests until this many others have too.
+const RESTING_RECORDS: usize = 1 << 15;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Heap,
+    /// The slots of one call.
+    Frame,
+    Permanent,
+    ReadOnly,
+    /// Holds no data: null, and the addresses of functions.
+    Reserved,
+}
+
+/// A record keeps its kind for ever, so that a stale address still tells what it pointed to.
+struct Record {
+    /// Empty unless the record is live.
+    bytes: Vec<u8>,
+    generation: u8,
+    kind: Kind,
+    live: bool,
+}
+
+/// The released records of one kind.
+#[derive(Default)]
+struct Pool {
+    ready: Vec<u32>,
+    resting: VecDeque<u32>,
+}
+
+pub struct Memory {
+    records: Vec<Record>,
+    heap_pool: Pool,
+    frame_pool: Pool,
+    used: u64,
+    limit: u64,
+}
+
+const fn address_of(record: usize, generation: u8) -> u64 {
+    (record as u64) << RECORD_SHIFT | (generation as u64) << GENERATION_SHIFT
+}
+
+#[inline(always)]
+fn split(address: u64) -> (usize, u8, usize) {
+    ((address >> RECORD_SHIFT) as usize, (address >> GENERATION_SHIFT) as u8, address as u32 as usize)
+}
+
+#[inline(always)]
+fn extent(offset: usize, length: u64) -> Option<Range<usize>> {
+    Some(offset..offset.checked_add(usize::try_from(length).ok()?)?)
+}
+
+pub fn function_address(function: FunctionId) -> u64 {
+    address_of(FUNCTION_RECORD, 0) + function.index() as u64
+}
+
+/// The inverse of [`function_address`]. For any other address it gives an index that no function has.
+#[inline]
+pub fn function_index(address: u64) -> usize {
+    address.wrapping_sub(address_of(FUNCTION_RECORD, 0)) as usize
+}
+
+impl Memory {
+    pub fn new(limit: u64) -> Self {
+        let records = [Kind::Reserved, Kind::Reserved, Kind::Permanent]
+            .map(|kind| Record { bytes: Vec::new(), generation: 0, kind, live: true })
+            .into();
+        Self { records, heap_pool: Pool::default(), frame_pool: Pool::default(), used: 0, limit }
+    }
+
+    /// Counts `size` bytes against the budget.
+    #[inline]
+    pub fn reserve(&mut self, size: u64) -> Result<(), Fault> {
+        if size > self.limit - self.used {
+            return Err(Fault::OutOfMemory { limit: self.limit });
+        }
+        self.used += size;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn refund(&mut self, size: u64) {
+        self.used -= size;
+    }
+
+    /// The new bytes are zero.
+    #[inline]
+    pub fn allocate(&mut self, kind: Kind, size: u64) -> Result<u64, Fault> {
+        let charge = size.saturating_add(ALLOCATOR_OVERHEAD);
+        self.reserve(charge)?;
+        let index = if size > MAX_SIZE { Err(Fault::AddressSpace) } else { self.vacant_record(kind) };
+        let index = index.inspect_err(|_| self.refund(charge))?;
+        let record = &mut self.records[index];
+        if record.bytes.capacity() < size as usize {
+            record.bytes = vec![0; size as usize];
+        } else {
+            record.bytes.resize(size as usize, 0);
+        }
+        record.live = true;
+        Ok(address_of(index, record.generation))
+    }
+
+    /// Makes an allocation read-only.
+    pub fn freeze(&mut self, address: u64) {
+        self.records[split(address).0].kind = Kind::ReadOnly;
+    }
+
+    #[inline]
+    fn pool(&mut self, kind: Kind) -> Option<&mut Pool> {
+        match kind {
+            Kind::Heap => Some(&mut self.heap_pool),
+            Kind::Frame => Some(&mut self.frame_pool),
+            Kind::Permanent | Kind::ReadOnly | Kind::Reserved => None,
+        }
+    }
+
+    #[inline]
+    fn vacant_record(&mut self, kind: Kind) -> Result<usize, Fault> {
+        match self.pool(kind).and_then(|pool| pool.ready.pop()) {
+            Some(index) => Ok(index as usize),
+            None => self.new_record(kind),
+        }
+    }
+
+    fn new_record(&mut self, kind: Kind) -> Result<usize, Fault> {
+        if self.records.len() == MAX_RECORDS {
+            return Err(Fault::AddressSpace);
+        }
+        // The table never shrinks, so this is never refunded. The `u32` is the record's place in a pool.
+        self.reserve((size_of::<Record>() + size_of::<u32>()) as u64)?;
+        self.records.push(Record { bytes: Vec::new(), generation: 0, kind, live: false });
+        Ok(self.records.len() - 1)
+    }
+
+    /// Ends a live heap block or frame.
+    #[inline]
+    pub fn release(&mut self, address: u64) {
+        let index = split(address).0;
+        let record = &mut self.records[index];
+        self.used -= record.bytes.len() as u64 + ALLOCATOR_OVERHEAD;
+        record.live = false;
+        record.generation = record.generation.wrapping_add(1);
+        let (kind, worn_out) = (record.kind, record.generation == 0);
+        if kind == Kind::Frame && !worn_out && record.bytes.capacity() <= MAX_KEPT_FRAME {
+            record.bytes.clear();
+        } else {
+            record.bytes = Vec::new();
+        }
+        match self.pool(kind) {
+            Some(pool) if worn_out => pool.rest(index as u32),
+            Some(pool) => pool.ready.push(index as u32),
+            None => {}
+        }
+    }
+
+    /// The size of the block that `malloc` gave as `address`, if it may be freed.
+    pub fn heap_block_size(&self, address: u64) -> Result<u64, Fault> {
+        let (index, generation, offset) = split(address);
+        match self.records.get(index) {
+            Some(record) if record.kind != Kind::Heap || offset != 0 => Err(Fault::InvalidFree),
+            Some(record) if record.live && record.generation == generation => Ok(record.bytes.len() as u64),
+            Some(_) => Err(Fault::DoubleFree),
+            None => Err(Fault::InvalidFree),
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, address: u64, length: u64) -> Option<&[u8]> {
+        let (index, generation, offset) = split(address);
+        let record = self.records.get(index).filter(|record| record.generation == generation)?;
+        record.bytes.get(extent(offset, length)?)
+    }
+
+    #[inline(always)]
+    pub fn get_mut(&mut self, address: u64, length: u64) -> Option<&mut [u8]> {
+        let (index, generation, offset) = split(address);
+        let record = self.records.get_mut(index)?;
+        if record.generation != generation || record.kind == Kind::ReadOnly {
+            return None;
+        }
+        record.bytes.get_mut(extent(offset, length)?)
+    }
+
+    /// Explains why `get` or `get_mut` failed.
+    #[cold]
+    pub fn fault(&self, access: Access, address: u64, length: u64) -> Fault {
+        let offset = i64::from(address as i32);
+        let (index, generation, _) = split(address.wrapping_sub(offset as u64));
+        let reason = match self.records.get(index) {
+            _ if index == NULL_RECORD && generation == 0 => BadAddress::Null,
+            Some(record) if record.kind != Kind::Reserved && record.live && record.generation == generation => {
+                if access == Access::Write && record.kind == Kind::ReadOnly {
+                    BadAddress::ReadOnly
+                } else {
+                    BadAddress::OutOfBounds { offset, length, size: record.bytes.len() as u64 }
+                }
+            }
+            Some(Record { kind: Kind::Heap, .. }) => BadAddress::Freed,
+            Some(Record { kind: Kind::Frame, .. }) => BadAddress::Returned,
+            _ => BadAddress::Invalid,
+        };
+        Fault::BadAccess(access, reason)
+    }
+
+    /// With no bytes any address will do, here and in the other bulk operations.
+    pub fn read(&self, address: u64, length: u64) -> Result<&[u8], Fault> {
+        if length == 0 {
+            return Ok(&[]);
+        }
+        self.get(address, length).ok_or_else(|| self.fault(Access::Read, address, length))
+    }
+
+    fn writable(&mut self, address: u64, length: u64) -> Result<&mut [u8], Fault> {
+        if length != 0 && self.get_mut(address, length).is_none() {
+            return Err(self.fault(Access::Write, address, length));
+        }
+        Ok(self.get_mut(address, length).unwrap_or_default())
+    }
+
+    pub fn write(&mut self, address: u64, bytes: &[u8]) -> Result<(), Fault> {
+        self.writable(address, bytes.len() as u64).map(|target| target.copy_from_slice(bytes))
+    }
+
+    pub fn fill(&mut self, address: u64, byte: u8, length: u64) -> Result<(), Fault> {
+        self.writable(address, length).map(|target| target.fill(byte))
+    }
+
+    /// The two may overlap.
+    pub fn copy(&mut self, destination: u64, source: u64, length: u64) -> Result<(), Fault> {
+        if length == 0 {
+            return Ok(());
+        }
+        self.read(source, length)?;
+        self.writable(destination, length)?;
+        let ((to_record, _, to), (from_record, _, from)) = (split(destination), split(source));
+        let from = from..from + length as usize;
+        match self.records.get_disjoint_mut([to_record, from_record]) {
+            Ok([target, origin]) => target.bytes[to..to + from.len()].copy_from_slice(&origin.bytes[from]),
+            Err(_) => self.records[to_record].bytes.copy_within(from, to),
+        }
+        Ok(())
+    }
+
+    pub fn load(&self, ty: Scalar, address: u64) -> Result<u64, Fault> {
+        let bytes = self.read(address, ty.size().into())?;
+        Ok(bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)))
+    }
+
+    pub fn store(&mut self, ty: Scalar, address: u64, bits: u64) -> Result<(), Fault> {
+        self.write(address, &bits.to_le_bytes()[..ty.size() as usize])
+    }
+
+    /// The bytes from `address` to the end of its allocation: at least one.
+    pub fn read_rest(&self, address: u64) -> Result<&[u8], Fault> {
+        self.read(address, 1)?;
+        let (index, _, offset) = split(address);
+        Ok(&self.records[index].bytes[offset..])
+    }
+
+    /// The text before the first NUL, or its first `max_length` bytes.
+    pub fn read_text(&self, address: u64, max_length: u64) -> Result<&[u8], Fault> {
+        if max_length == 0 {
+            return Ok(&[]);
+        }
+        let rest = self.read_rest(address)?;
+        let searched = rest.get(..max_length as usize).unwrap_or(rest);
+        match CStr::from_bytes_until_nul(searched) {
+            Ok(text) => Ok(text.to_bytes()),
+            Err(_) if searched.len() as u64 == max_length => Ok(searched),
+            Err(_) => Err(self.fault(Access::Read, address + rest.len() as u64, 1)),
+        }
+    }
+
+    pub fn read_c_string(&self, address: u64) -> Result<&[u8], Fault> {
+        self.read_text(address, u64::MAX)
+    }
+}
+
+impl Pool {
+    #[cold]
+    fn rest(&mut self, record: u32) {
+        self.resting.push_back(record);
+        if self.resting.len() > RESTING_RECORDS {
+            self.ready.extend(self.resting.pop_front());
+        }
+    }
+}
