@@ -168,3 +168,76 @@ impl Builder {
 }
 
 const FALSE: Operand = Operand::Constant(Scalar::Bool, 0);
+
+#[cfg(test)]
+mod tests {
+    use sparrow_syntax::FileId;
+
+    use super::*;
+    use crate::{Function, Inlining, Linkage, Passing, Program, Returning, Signature};
+
+    const SPAN: Span = Span { file: FileId::from_index(0), start: 0, end: 0 };
+
+    /// Compares the printed body with `expected`, line by line and without indentation.
+    #[track_caller]
+    fn check(builder: Builder, expected: &[&str]) {
+        let mut program = Program::default();
+        program.functions.push(Function {
+            name: "f".to_owned(),
+            linkage: Linkage::Internal,
+            signature: Signature { parameters: vec![Passing::Scalar(Scalar::Bool)], result: Returning::Nothing },
+            inlining: Inlining::Default,
+            in_library: false,
+            span: SPAN,
+            body: Some(builder.finish()),
+        });
+        let text = program.to_string();
+        let lines: Vec<_> = text.trim().lines().map(str::trim).collect();
+        assert_eq!(lines, [&["fun @f.0(bool)"], expected].concat());
+    }
+
+    fn load(builder: &mut Builder, address: Operand) -> Operand {
+        builder.emit(Operation::Load { ty: Scalar::Bool, address, region: Region::GENERAL }, SPAN)
+    }
+
+    #[test]
+    fn blocks_are_numbered_as_they_are_placed() {
+        let mut builder = Builder::default();
+        let (then, otherwise) = (builder.label(), builder.label());
+        builder.branch(Operand::Parameter(0), then, otherwise, SPAN);
+        builder.place(otherwise);
+        builder.jump(otherwise, SPAN);
+        builder.place(then);
+        builder.unreachable(SPAN);
+        check(builder, &["b0:", "branch p0 ? b2 : b1", "b1:", "jump b1", "b2:", "unreachable"]);
+    }
+
+    #[test]
+    fn dead_code_is_dropped_with_all_that_only_it_reaches() {
+        let mut builder = Builder::default();
+        let (dead, also_dead, live) = (builder.label(), builder.label(), builder.label());
+        builder.branch(FALSE, dead, live, SPAN);
+        builder.place(dead);
+        load(&mut builder, Operand::Result);
+        builder.branch(Operand::Parameter(0), dead, also_dead, SPAN);
+        builder.place(also_dead);
+        assert!(!builder.is_reachable());
+        builder.place(live);
+        builder.ret(None, SPAN);
+        builder.unreachable(SPAN);
+        check(builder, &["b0:", "jump b1", "b1:", "return"]);
+    }
+
+    #[test]
+    fn clearing_comes_before_everything() {
+        let mut builder = Builder::default();
+        let (flag, head) = (builder.slot(Scalar::Bool.layout()), builder.label());
+        load(&mut builder, flag);
+        builder.jump(head, SPAN);
+        builder.place(head);
+        builder.jump(head, SPAN);
+        builder.clear_on_entry(flag, SPAN);
+        let clearing = ["s0: [1 align 1]", "b0:", "store bool s0 <- false", "jump b1"];
+        check(builder, &[&clearing[..], &["b1:", "%0 = load bool s0", "jump b2", "b2:", "jump b2"]].concat());
+    }
+}
