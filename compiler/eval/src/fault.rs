@@ -145,7 +145,7 @@ fn describe_access(f: &mut Formatter<'_>, access: Access, address: BadAddress) -
         BadAddress::Invalid => write!(f, "{verb} through an invalid pointer"),
         BadAddress::OutOfBounds { offset, length, size } => {
             let unit = if length == 1 { "byte" } else { "bytes" };
-            write!(f, "{verb} out of bounds: {length} {unit} at offset {offset} of a {size}-byte block")
+            write!(f, "{verb} out of bounds: {length} {unit} at offset {offset} in a block of size {size}")
         }
         BadAddress::Freed => write!(f, "{verb} {preposition} freed memory"),
         BadAddress::Returned => write!(f, "{verb} {preposition} a local of a function that has returned"),

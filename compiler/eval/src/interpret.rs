@@ -120,7 +120,7 @@ impl Interpreter {
                 ($integer:ty, $base:expr, $offset:expr) => {{
                     const SIZE: u64 = size_of::<$integer>() as u64;
                     let address = r[$base].wrapping_add($offset.into());
-                    deadline -= cost::MEMORY_ACCESS;
+                    deadline -= memory.access_cost(address);
                     match memory.get(address, SIZE).and_then(<[u8]>::first_chunk) {
                         Some(bytes) => <$integer>::from_le_bytes(*bytes),
                         None => fail!(memory.fault(Access::Read, address, SIZE)),
@@ -130,7 +130,7 @@ impl Interpreter {
             macro_rules! store {
                 ($value:expr, $base:expr, $offset:expr) => {{
                     let (bytes, address) = ($value.to_le_bytes(), r[$base].wrapping_add($offset.into()));
-                    deadline -= cost::MEMORY_ACCESS;
+                    deadline -= memory.access_cost(address);
                     match memory.get_mut(address, bytes.len() as u64) {
                         Some(target) => target.copy_from_slice(&bytes),
                         None => fail!(memory.fault(Access::Write, address, bytes.len() as u64)),

@@ -14,7 +14,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { steps: 1_500_000_000, call_depth: 100_000, memory: 1 << 30 }
+        Self { steps: 1_200_000_000, call_depth: 100_000, memory: 1 << 30 }
     }
 }
 
@@ -34,11 +34,13 @@ pub(crate) mod cost {
     pub const JUMP: i64 = 1;
     pub const CALL: i64 = 4;
     pub const MEMORY_ACCESS: i64 = 1;
+    /// An access that probably misses the host's caches.
+    pub const DISTANT_ACCESS: i64 = 100;
     /// An operation that has no opcode of its own.
     pub const GENERAL_OPERATION: i64 = 4;
     pub const BULK_OPERATION: u64 = 6;
     pub const BYTES_PER_STEP: u64 = 4;
-    pub const NATIVE_CALL: u64 = 30;
+    pub const NATIVE_CALL: u64 = 40;
     pub const FLOAT_REMAINDER: u64 = 200;
     /// For each byte that is parsed, formatted or printed.
     pub const TEXT_BYTE: u64 = 8;

@@ -14,6 +14,7 @@ use std::ops::Range;
 
 use sparrow_ir::{FunctionId, Scalar};
 
+use crate::limits::cost;
 use crate::{Access, BadAddress, Fault};
 
 const RECORD_SHIFT: u32 = 40;
@@ -35,6 +36,10 @@ const ALLOCATOR_OVERHEAD: u64 = 32;
 const MAX_KEPT_FRAME: usize = 4096;
 /// A record that has been through all its generations rests until this many others have too.
 const RESTING_RECORDS: usize = 1 << 15;
+
+const PAGE_SHIFT: u32 = 12;
+/// The pages that count as cached, 8 MiB in all.
+const RECENT_PAGES: usize = 2048;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -67,6 +72,8 @@ pub struct Memory {
     records: Vec<Record>,
     heap_pool: Pool,
     frame_pool: Pool,
+    /// A direct-mapped table, made when it is first needed.
+    recent_pages: Vec<u64>,
     used: u64,
     limit: u64,
 }
@@ -100,7 +107,14 @@ impl Memory {
         let records = [Kind::Reserved, Kind::Reserved, Kind::Permanent]
             .map(|kind| Record { bytes: Vec::new(), generation: 0, kind, live: true })
             .into();
-        Self { records, heap_pool: Pool::default(), frame_pool: Pool::default(), used: 0, limit }
+        Self {
+            records,
+            heap_pool: Pool::default(),
+            frame_pool: Pool::default(),
+            recent_pages: Vec::new(),
+            used: 0,
+            limit,
+        }
     }
 
     /// Counts `size` bytes against the budget.
@@ -214,6 +228,24 @@ impl Memory {
             return None;
         }
         record.bytes.get_mut(extent(offset, length)?)
+    }
+
+    /// The steps that a load or store takes. One that misses the host's caches is as slow as a hundred other ops, so
+    /// without a rough model of them a loop that jumps about a large heap would take far too long to stop.
+    #[inline(always)]
+    pub fn access_cost(&mut self, address: u64) -> i64 {
+        let all_is_cached = self.used <= (RECENT_PAGES as u64) << PAGE_SHIFT;
+        if all_is_cached || self.revisits_page(address) { cost::MEMORY_ACCESS } else { cost::DISTANT_ACCESS }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn revisits_page(&mut self, address: u64) -> bool {
+        self.recent_pages.resize(RECENT_PAGES, 0);
+        // A new generation is in the same place as the last, and an odd factor spreads the records apart.
+        let (record, _, offset) = split(address);
+        let page = (record as u64) * 0x9e37_79b1 + (offset >> PAGE_SHIFT) as u64;
+        std::mem::replace(&mut self.recent_pages[page as usize % RECENT_PAGES], page) == page
     }
 
     /// Explains why `get` or `get_mut` failed.

@@ -1,6 +1,5 @@
-//! The formats of `printf`. This file reads the directives and their arguments; `fish_printf` writes the numbers.
+//! The formats of `printf`. Rust's own formatting supplies the digits, which it rounds exactly, as glibc does.
 
-use fish_printf::{Arg, ToArg};
 use sparrow_ir::Scalar;
 use sparrow_ir::arithmetic::{sign_extend, truncate};
 
@@ -69,62 +68,124 @@ impl Directive {
         Ok(Self { flags, width: width.unsigned_abs() as usize, precision, size, conversion: char::from(*conversion) })
     }
 
-    fn expand(mut self, call: &mut Call) -> Result<Vec<u8>, Fault> {
+    fn expand(self, call: &mut Call) -> Result<Vec<u8>, Fault> {
         call.fuel.charge(cost::NUMBER_CONVERSION)?;
         call.fuel.charge_text(self.width)?;
-        match self.conversion {
-            '%' => Ok(vec![b'%']),
-            'c' => Ok(self.pad(&[call.word()? as u8])),
-            's' => {
-                let address = call.word()?;
-                Ok(self.pad(&call.text_at(address, self.precision.map_or(u64::MAX, |length| length as u64))?))
-            }
+        if self.conversion == 's' {
+            let address = call.word()?;
+            return Ok(self.pad(&call.text_at(address, self.precision.map_or(u64::MAX, |length| length as u64))?));
+        }
+        call.fuel.charge_text(self.precision.unwrap_or(0))?;
+        Ok(match self.conversion {
+            '%' => vec![b'%'],
+            'c' => self.pad(&[call.word()? as u8]),
             'd' | 'i' => {
                 let value = sign_extend(self.size, call.word()?);
-                self.number(call, value.to_arg())
+                self.integer(self.sign(value < 0), value.unsigned_abs())
             }
             'u' | 'o' | 'x' | 'X' => {
                 let value = truncate(self.size, call.word()?);
-                self.number(call, value.to_arg())
+                let has_prefix = self.has('#') && value != 0 && matches!(self.conversion, 'x' | 'X');
+                self.integer(if has_prefix { "0x" } else { "" }, value)
             }
             'p' => match call.word()? {
-                0 => Ok(self.pad(b"(nil)")),
-                address => {
-                    self.flags.push('#');
-                    self.conversion = 'x';
-                    self.number(call, address.to_arg())
-                }
+                0 => self.pad(b"(nil)"),
+                address => self.integer("0x", address),
             },
-            'e' | 'E' | 'f' | 'F' | 'g' | 'G' | 'a' | 'A' => {
+            'e' | 'E' | 'f' | 'F' | 'g' | 'G' => {
                 let value = call.float()?;
                 // Finding the digits takes longer the further the exponent is from 0.
-                call.fuel.charge_text(libm::frexp(value).1.unsigned_abs() as usize)?;
-                self.number(call, value.to_arg())
+                call.fuel.charge_text(4 * libm::frexp(value).1.unsigned_abs() as usize)?;
+                self.number(self.sign(value.is_sign_negative()), &self.float_digits(value.abs()), value.is_finite())
             }
-            _ => Err(self.unsupported(call)),
+            other => {
+                let name = other.escape_default();
+                return Err(call.misuse(format!("a `%{name}` conversion that is not supported at compile time")));
+            }
+        })
+    }
+
+    fn has(&self, flag: char) -> bool {
+        self.flags.contains(flag)
+    }
+
+    fn sign(&self, negative: bool) -> &'static str {
+        match negative {
+            true => "-",
+            false if self.has('+') => "+",
+            false if self.has(' ') => " ",
+            false => "",
         }
+    }
+
+    fn integer(&self, prefix: &str, magnitude: u64) -> Vec<u8> {
+        let digits = match self.conversion {
+            _ if magnitude == 0 => String::new(),
+            'o' => format!("{magnitude:o}"),
+            'x' | 'X' | 'p' => format!("{magnitude:x}"),
+            _ => magnitude.to_string(),
+        };
+        let octal_mark = usize::from(self.conversion == 'o' && self.has('#'));
+        let zeros = self.precision.unwrap_or(1).saturating_sub(digits.len()).max(octal_mark);
+        self.number(prefix, &("0".repeat(zeros) + &digits), self.precision.is_none())
+    }
+
+    fn float_digits(&self, magnitude: f64) -> String {
+        if !magnitude.is_finite() {
+            return if magnitude.is_nan() { "nan" } else { "inf" }.to_owned();
+        }
+        let (style, precision) = (self.conversion.to_ascii_lowercase(), self.precision.unwrap_or(6));
+        let (mut digits, exponent) = match style {
+            'f' => (fixed(magnitude, precision), None),
+            'e' => scientific(magnitude, precision),
+            _ => general(magnitude, precision),
+        };
+        match (self.has('#'), digits.contains('.')) {
+            (true, false) => digits.push('.'),
+            (false, true) if style == 'g' => digits.truncate(digits.trim_end_matches('0').trim_end_matches('.').len()),
+            _ => {}
+        }
+        digits + &exponent.map(|exponent| format!("e{exponent:+03}")).unwrap_or_default()
+    }
+
+    fn number(&self, prefix: &str, digits: &str, may_pad_with_zeros: bool) -> Vec<u8> {
+        let width = if may_pad_with_zeros && self.has('0') && !self.has('-') { self.width } else { 0 };
+        let mut text = [prefix, &"0".repeat(width.saturating_sub(prefix.len() + digits.len())), digits].concat();
+        if self.conversion.is_ascii_uppercase() {
+            text.make_ascii_uppercase();
+        }
+        self.pad(text.as_bytes())
     }
 
     fn pad(&self, text: &[u8]) -> Vec<u8> {
         let padding = vec![b' '; self.width.saturating_sub(text.len())];
-        if self.flags.contains('-') { [text, &padding].concat() } else { [&padding, text].concat() }
+        if self.has('-') { [text, &padding].concat() } else { [&padding, text].concat() }
     }
+}
 
-    fn number(&self, call: &mut Call, value: Arg) -> Result<Vec<u8>, Fault> {
-        call.fuel.charge_text(self.precision.unwrap_or(0))?;
-        let width = if self.width > 0 { self.width.to_string() } else { String::new() };
-        let precision = self.precision.map(|digits| format!(".{digits}")).unwrap_or_default();
-        let directive = format!("%{}{width}{precision}{}", self.flags, self.conversion);
-        let mut text = String::new();
-        fish_printf::printf_c_locale(&mut text, directive.as_str(), &mut [value])
-            .map_err(|_| self.unsupported(call))?;
-        Ok(text.into_bytes())
-    }
+/// No double has a digit other than 0 beyond this many decimals. Rust's formatting refuses very long precisions.
+const MAX_DECIMALS: usize = 1074;
 
-    fn unsupported(&self, call: &Call) -> Fault {
-        call.misuse(format!(
-            "a `%{}` conversion that is not supported at compile time",
-            self.conversion.escape_default()
-        ))
+fn fixed(magnitude: f64, decimals: usize) -> String {
+    let exact = decimals.min(MAX_DECIMALS);
+    format!("{magnitude:.exact$}") + &"0".repeat(decimals - exact)
+}
+
+/// Gives the digits and the exponent.
+fn scientific(magnitude: f64, decimals: usize) -> (String, Option<i64>) {
+    let exact = decimals.min(MAX_DECIMALS);
+    let text = format!("{magnitude:.exact$e}");
+    let (digits, exponent) = text.split_once('e').unwrap_or((&text, ""));
+    (digits.to_owned() + &"0".repeat(decimals - exact), exponent.parse().ok())
+}
+
+/// Chooses between the other two by the exponent after rounding.
+fn general(magnitude: f64, significant_digits: usize) -> (String, Option<i64>) {
+    let decimals = significant_digits.saturating_sub(1);
+    match scientific(magnitude, decimals) {
+        (_, Some(exponent)) if (-4..=decimals as i64).contains(&exponent) => {
+            (fixed(magnitude, (decimals as i64 - exponent) as usize), None)
+        }
+        with_exponent => with_exponent,
     }
 }
