@@ -171,9 +171,9 @@ fn decode_utf8(bytes: Vec<u8>, encoding: Encoding) -> Decoded {
 
 /// Source text is mostly ASCII, which a wide encoding pads with zeros.
 fn wide_encoding(sample: &[u8]) -> Option<&'static str> {
-    let is_padded_ascii = |unit: &&[u8]| match unit {
-        [b'\t'..=b'~', zeros @ ..] | [zeros @ .., b'\t'..=b'~'] if zeros.iter().all(|&byte| byte == 0) => true,
-        _ => false,
+    let is_padded_ascii = |unit: &&[u8]| {
+        let mut others = unit.iter().filter(|&&byte| byte != 0);
+        matches!((others.next(), others.next()), (Some(b'\t'..=b'~'), None))
     };
     let fits = |width| sample.chunks_exact(width).filter(is_padded_ascii).count() * width * 2 > sample.len();
     [(4, "UTF-32"), (2, "UTF-16")].into_iter().find(|&(width, _)| fits(width)).map(|(_, name)| name)

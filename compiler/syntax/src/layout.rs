@@ -25,6 +25,7 @@ pub(crate) fn lay_out(text: &str, mut written: Vec<Token>, content: Content, rep
         blocks: vec![Block::default()],
         brackets: Vec::new(),
         reported_tab: false,
+        has_stray_brace: false,
     };
     for token in written {
         if token.starts_line {
@@ -113,6 +114,7 @@ struct Layout<'a> {
     blocks: Vec<Block>,
     brackets: Vec<Bracket>,
     reported_tab: bool,
+    has_stray_brace: bool,
 }
 
 impl Layout<'_> {
@@ -132,9 +134,14 @@ impl Layout<'_> {
         } else if let Some(opener) = token.kind.opener() {
             while self.brackets.pop_if(|bracket| bracket.token.unclosed).is_some() {}
             let closed = self.brackets.pop_if(|bracket| bracket.token.kind == opener);
-            if let Some(bracket) = closed.filter(|_| opener != Kind::LeftBrace) {
+            match closed {
+                // A stray `}` may close an inserted `{`, so the parser no longer sees the blocks that are open.
+                None if opener == Kind::LeftBrace => self.has_stray_brace = true,
                 // The parser reports a block that is still open here. It must not be closed again later.
-                self.blocks.truncate(bracket.blocks);
+                Some(bracket) if opener != Kind::LeftBrace && !self.has_stray_brace => {
+                    self.blocks.truncate(bracket.blocks)
+                }
+                _ => {}
             }
         }
     }

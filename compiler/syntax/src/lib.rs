@@ -7,6 +7,7 @@ pub mod ast;
 mod characters;
 mod diagnostic;
 mod encoding;
+pub mod format;
 mod layout;
 mod lexer;
 mod parser;

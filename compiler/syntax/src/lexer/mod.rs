@@ -182,8 +182,8 @@ impl<'a> Lexer<'a> {
                     next == c || !next.is_ascii() && !starts_name(next) && !is_operator_char(next)
                 });
                 let message = format!("unexpected {}", characters::describe(c));
-                Diagnostic::error("unknown-character", self.span(), message)
-                    .fix("remove it", [(self.span(), String::new())])
+                let error = Diagnostic::error("unknown-character", self.span(), message);
+                if characters::is_invisible(c) { error.fix("remove it", [(self.span(), String::new())]) } else { error }
             }
         };
         self.report.add(error);

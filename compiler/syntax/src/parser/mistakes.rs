@@ -225,7 +225,8 @@ impl Parser<'_> {
         self.report.add(if is_second && matches!(sparrow_keyword(word), Some((Kind::Let, _))) {
             warning.fix(format!("to declare `{operator}`, write `let`"), [(first, "let".to_owned())])
         } else {
-            warning.fix("remove it", [(self.token_span(), String::new())])
+            let between = self.report.span(self.end, self.ahead(1).start);
+            warning.fix("remove it", [(between, " ".to_owned())])
         });
         self.bump();
     }

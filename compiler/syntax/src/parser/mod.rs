@@ -203,10 +203,15 @@ impl<'a> Parser<'a> {
     fn bump_name(&mut self) -> NodeId {
         let token = self.bump();
         let text = token.text(self.text);
-        let symbol = *self.symbols.entry(text).or_insert_with(|| {
-            if text.is_ascii() { Symbol::new(text) } else { Symbol::new(&text.nfc().collect::<String>()) }
-        });
+        let symbol = self.symbols.get(text).copied().unwrap_or_else(|| self.intern(text));
         self.ast.add(Node::Identifier(symbol), self.span_of(token))
+    }
+
+    #[cold]
+    fn intern(&mut self, text: &'a str) -> Symbol {
+        let symbol = if text.is_ascii() { Symbol::new(text) } else { Symbol::new(&text.nfc().collect::<String>()) };
+        self.symbols.insert(text, symbol);
+        symbol
     }
 
     fn identifier(&mut self, expected: &str) -> Option<NodeId> {

@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::lexer::{Kind, Token};
 use crate::walk::with_stack;
-use crate::{Diagnostic, Node, NodeId, NodeList};
+use crate::{Diagnostic, Node, NodeId, NodeList, Span};
 
 impl Parser<'_> {
     /// `File = {";"} ["module" Path ";"] {Stmt} {";"}`
@@ -104,26 +104,31 @@ impl Parser<'_> {
         statement
     }
 
-    /// `"[" Expr {"," Expr} "]" {";"}`, and the statement after it.
     fn modified(&mut self) -> NodeId {
-        let opening = self.bump();
-        let modifiers = self.separated(|parser| Some(parser.expression()));
-        self.close(opening, "`,` or `]`");
-        if self.halted() {
-            self.recover_at(0, |kind| kind.is_keyword() || matches!(kind, Kind::Semicolon | Kind::LeftBrace));
-        }
-        let end = self.end;
-        self.skip_semicolons();
-        if self.at(Kind::LeftBracket) {
+        let (modifiers, span) = self.modifiers();
+        while self.at(Kind::LeftBracket) {
             let error =
                 Diagnostic::error("repeated-modifiers", self.token_span(), "a statement takes one modifier list");
-            self.halt(error.label(self.report.span(opening.start, end), "add the modifiers to this list"));
-        } else if self.at_end_of_block() {
-            let span = self.report.span(opening.start, end);
+            self.report.add(error.label(span, "add the modifiers to this list"));
+            self.modifiers();
+        }
+        if self.at_end_of_block() {
             self.halt(Diagnostic::error("unexpected-token", span, "expected a statement after these modifiers"));
         }
         let target = self.plain();
-        self.finish(opening.start, Node::Modified { modifiers, target })
+        self.finish(span.start, Node::Modified { modifiers, target })
+    }
+
+    /// `Modifiers = "[" Expr {"," Expr} "]" {";"}`
+    fn modifiers(&mut self) -> (NodeList, Span) {
+        let opening = self.bump();
+        let modifiers = self.separated(|parser| Some(parser.expression()));
+        self.close(opening, "`,` or `]`");
+        self.recover_at(0, |kind| {
+            kind.is_keyword() || matches!(kind, Kind::Semicolon | Kind::LeftBrace | Kind::RightBrace)
+        });
+        self.skip_semicolons();
+        (modifiers, self.report.span(opening.start, self.end))
     }
 
     /// A statement without modifiers.

@@ -1,0 +1,9 @@
+mod diagnostics;
+mod encoding;
+mod formatting;
+mod grammar;
+mod limits;
+mod mutation;
+mod printing;
+mod support;
+mod tokens;
