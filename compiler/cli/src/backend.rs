@@ -1,0 +1,128 @@
+//! From IR to objects and executables, with the flags that steer the way.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use sparrow_codegen::{Cpu, Format, Optimization, Options};
+use sparrow_ir::Program;
+use sparrow_sema::Lowering;
+use sparrow_syntax::SourceMap;
+
+use crate::Result;
+use crate::cleanup::Temporary;
+use crate::link::LinkArgs;
+use crate::report::Reporter;
+use crate::timings::Timings;
+
+/// The flags of every command that generates code.
+#[derive(Args, Clone, Default)]
+#[command(next_help_heading = "Code generation")]
+pub struct CodeArgs {
+    /// How much to optimise; the default is 0
+    #[arg(short = 'O', value_name = "LEVEL", overrides_with = "release")]
+    level: Option<Level>,
+
+    /// The same as -O3
+    #[arg(long, overrides_with = "level")]
+    release: bool,
+
+    /// Keep the checks for bad indices, null references and division by zero when optimising
+    #[arg(long)]
+    checks: bool,
+
+    /// Add debug information
+    #[arg(short = 'g')]
+    debug_info: bool,
+
+    /// Which processors the program must run on
+    #[arg(long, value_enum, default_value_t)]
+    cpu: Processor,
+
+    /// Use at most N threads; the output is the same for any N
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+
+    #[command(flatten)]
+    link: LinkArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Level {
+    #[value(name = "0")]
+    None,
+    #[value(name = "1")]
+    Basic,
+    #[value(name = "2")]
+    Standard,
+    #[value(name = "3")]
+    Full,
+    #[value(name = "s")]
+    Size,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Processor {
+    /// Any of this machine's architecture
+    #[default]
+    Generic,
+    /// This machine's own
+    Native,
+}
+
+/// A linked program, which is removed when this is dropped.
+pub struct Executable {
+    pub path: PathBuf,
+    _folder: Temporary,
+}
+
+impl CodeArgs {
+    /// How to lower a program for an executable.
+    pub fn lowering(&self) -> Lowering {
+        let checks = self.checks || self.optimization() == Optimization::None;
+        Lowering { checks, debug_info: self.debug_info, needs_main: true, interpreted: false }
+    }
+
+    pub fn generate(
+        &self,
+        program: &Program,
+        sources: &SourceMap,
+        format: Format,
+        reporter: &Reporter,
+        timings: &mut Timings,
+    ) -> Result<Vec<Vec<u8>>> {
+        let cpu = match self.cpu {
+            Processor::Generic => Cpu::Generic,
+            Processor::Native => Cpu::Native,
+        };
+        let options =
+            Options { format, optimization: self.optimization(), cpu, debug_info: self.debug_info, jobs: self.jobs };
+        let generated = timings.measure("codegen", || sparrow_codegen::generate(program, sources, &options));
+        generated.map_err(|error| reporter.fail(sources, &[*error]))
+    }
+
+    pub fn build_executable(
+        &self,
+        program: &Program,
+        sources: &SourceMap,
+        reporter: &Reporter,
+        timings: &mut Timings,
+    ) -> Result<Executable> {
+        let objects = self.generate(program, sources, Format::Objects, reporter, timings)?;
+        timings.measure("link", || {
+            let folder = Temporary::folder()?;
+            let path = self.link.link(&objects, folder.path(), program, sources, reporter)?;
+            Ok(Executable { path, _folder: folder })
+        })
+    }
+
+    fn optimization(&self) -> Optimization {
+        match self.level.unwrap_or(if self.release { Level::Full } else { Level::None }) {
+            Level::None => Optimization::None,
+            Level::Basic => Optimization::Basic,
+            Level::Standard => Optimization::Standard,
+            Level::Full => Optimization::Full,
+            Level::Size => Optimization::Size,
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! `sparrow check`
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+
+use crate::Result;
+use crate::frontend::SourceArgs;
+use crate::report::Reporter;
+use crate::timings::Timings;
+
+#[derive(Args)]
+pub struct Check {
+    /// The file to check, with all that it imports
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+
+    /// Print how long it took
+    #[arg(long)]
+    timings: bool,
+
+    #[command(flatten)]
+    sources: SourceArgs,
+}
+
+impl Check {
+    pub fn execute(self, reporter: &Reporter) -> Result<()> {
+        let mut timings = Timings::default();
+        let compilation = self.sources.check(&self.file, &mut timings);
+        let outcome = reporter.check(compilation.sources(), compilation.diagnostics());
+        if self.timings {
+            timings.print();
+        }
+        outcome
+    }
+}

@@ -1,0 +1,108 @@
+//! `sparrow run`
+
+use std::ffi::OsString;
+use std::mem::ManuallyDrop;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::PathBuf;
+use std::process::Command;
+
+use clap::{Args, ValueHint};
+use sparrow_eval::{Limits, Trap};
+use sparrow_ir::Program;
+use sparrow_sema::Lowering;
+use sparrow_syntax::{Diagnostic, Severity, SourceMap};
+
+use crate::backend::{CodeArgs, Executable};
+use crate::cleanup::Supervised;
+use crate::frontend::{self, SourceArgs};
+use crate::report::Reporter;
+use crate::timings::Timings;
+use crate::{Failure, Result, output};
+
+/// Shells report a process that a signal killed as this plus the signal's number.
+const SIGNAL_STATUS_BASE: i32 = 128;
+const STDOUT_DESCRIPTOR: i32 = 1;
+
+#[derive(Args)]
+pub struct Run {
+    /// The program's main file
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+
+    /// The program's arguments; put `--` before any that starts with `-`
+    #[arg(value_name = "ARGS")]
+    arguments: Vec<OsString>,
+
+    /// Run the program in the interpreter, which checks every memory access
+    #[arg(long)]
+    interpret: bool,
+
+    /// Print how long each phase of the build took
+    #[arg(long)]
+    timings: bool,
+
+    #[command(flatten)]
+    sources: SourceArgs,
+
+    #[command(flatten)]
+    code: CodeArgs,
+}
+
+impl Run {
+    /// Gives the program's own status.
+    pub fn execute(self, reporter: &Reporter) -> Result<i32> {
+        let timings = &mut Timings::default();
+        let mut compilation = self.sources.check(&self.file, timings);
+        let lowering = Lowering { interpreted: self.interpret, ..self.code.lowering() };
+        let program = frontend::lower(&mut compilation, lowering, reporter, timings)?;
+        let sources = compilation.sources();
+        let executable = (!self.interpret).then(|| self.code.build_executable(&program, sources, reporter, timings));
+        let executable = executable.transpose()?;
+        if self.timings {
+            timings.print();
+        }
+        match executable {
+            Some(executable) => self.run_natively(executable),
+            None => self.run_interpreted(ManuallyDrop::into_inner(program), sources, reporter),
+        }
+    }
+
+    fn run_natively(&self, executable: Executable) -> Result<i32> {
+        let cannot_run = |error| Failure::io("cannot-run", "cannot run the program", &error);
+        let mut command = Command::new(&executable.path);
+        command.arg0(self.program_name()).args(&self.arguments);
+        let (supervised, child) = Supervised::spawn(&mut command).map_err(cannot_run)?;
+        // A running program needs no file, and now nothing is left behind however it or the compiler ends.
+        drop(executable);
+        let status = supervised.wait_through_signals(child).map_err(cannot_run)?;
+        Ok(status.code().unwrap_or_else(|| SIGNAL_STATUS_BASE + status.signal().unwrap_or_default()))
+    }
+
+    fn run_interpreted(&self, program: Program, sources: &SourceMap, reporter: &Reporter) -> Result<i32> {
+        let arguments = [self.program_name()].into_iter().chain(self.arguments.iter().cloned());
+        let arguments: Vec<_> = arguments.map(OsString::into_encoded_bytes).collect();
+        // Unlike compile-time code, a program that the user asked to run may take as long as it likes.
+        let limits = Limits { steps: u64::MAX, ..Limits::default().scaled(self.sources.ct_budget.unwrap_or(1)) };
+        let mut write = |descriptor, bytes: &[u8]| {
+            if descriptor != STDOUT_DESCRIPTOR {
+                output::print_to_stderr(bytes);
+            } else if let Err(failure) = output::print(bytes) {
+                crate::exit_with_failure(failure, reporter);
+            }
+        };
+        sparrow_eval::run(program, &arguments, limits, &mut write)
+            .map_err(|trap| reporter.fail(sources, &[describe_trap(&trap, sources)]))
+    }
+
+    fn program_name(&self) -> OsString {
+        self.file.with_extension("").into()
+    }
+}
+
+/// Points at the user's innermost line, and at the library's if the fault arose there.
+fn describe_trap(Trap { fault, stack }: &Trap, sources: &SourceMap) -> Diagnostic {
+    let mut frames: Vec<_> = stack.iter().find(|frame| !sources.is_library(frame.span)).into_iter().collect();
+    frames.extend(stack.first().filter(|frame| sources.is_library(frame.span)));
+    let error = Diagnostic::unplaced(Severity::Error, fault.code(), format!("the program stopped: {fault}"));
+    frames.iter().fold(error, |error, frame| error.label(frame.span, format!("in `{}`", frame.function)))
+}

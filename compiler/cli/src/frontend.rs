@@ -1,0 +1,79 @@
+//! From a file to a checked compilation and its IR, with the flags that steer the way.
+
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::{Args, ValueHint};
+use sparrow_ir::Program;
+use sparrow_sema::{Compilation, Lowering, Options};
+
+use crate::loader::DiskLoader;
+use crate::report::Reporter;
+use crate::timings::Timings;
+use crate::{Failure, Result};
+
+/// The flags of every command that looks names up.
+#[derive(Args, Clone, Default)]
+#[command(next_help_heading = "Sources")]
+pub struct SourceArgs {
+    /// Also look for imports in DIR
+    #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub include_folders: Vec<PathBuf>,
+
+    /// Declare `using NAME = VALUE` in every module; VALUE is `true` if left out
+    #[arg(short = 'D', value_name = "NAME[=VALUE]", value_parser = parse_define)]
+    pub defines: Vec<(String, Option<String>)>,
+
+    /// Multiply the limits on compile-time steps, depth and memory
+    #[arg(long, value_name = "FACTOR", value_parser = clap::value_parser!(u32).range(1..))]
+    pub ct_budget: Option<u32>,
+
+    /// Read the standard library from DIR instead of using the built-in one
+    #[arg(long, value_name = "DIR", env = "SPARROW_STDLIB", value_hint = ValueHint::DirPath)]
+    #[arg(value_parser = PathBufValueParser::new().try_map(existing_folder))]
+    pub stdlib: Option<PathBuf>,
+}
+
+fn parse_define(text: &str) -> std::result::Result<(String, Option<String>), &'static str> {
+    let (name, value) = text.split_once('=').map_or((text, None), |(name, value)| (name, Some(value.to_owned())));
+    if name.is_empty() { Err("the name is missing") } else { Ok((name.to_owned(), value)) }
+}
+
+fn existing_folder(path: PathBuf) -> std::result::Result<PathBuf, &'static str> {
+    if path.is_dir() { Ok(path) } else { Err("there is no such folder") }
+}
+
+impl SourceArgs {
+    /// A compilation with no files yet. `record` asks it to keep how each expression was resolved.
+    pub fn compilation(&self, record: bool) -> Compilation {
+        let options = Options {
+            include_folders: self.include_folders.clone(),
+            defines: self.defines.clone(),
+            budget_factor: self.ct_budget,
+            record,
+        };
+        Compilation::new(Box::new(DiskLoader { library_folder: self.stdlib.clone() }), options)
+    }
+
+    /// Checks `file` and what it imports, and reports nothing yet. Exiting frees the result sooner than dropping it.
+    pub fn check(&self, file: &Path, timings: &mut Timings) -> ManuallyDrop<Compilation> {
+        timings.measure("check", || {
+            let mut compilation = ManuallyDrop::new(self.compilation(false));
+            compilation.check_file(file);
+            compilation
+        })
+    }
+}
+
+/// Lowers a checked compilation, and reports all its diagnostics.
+pub fn lower(
+    compilation: &mut Compilation,
+    lowering: Lowering,
+    reporter: &Reporter,
+    timings: &mut Timings,
+) -> Result<ManuallyDrop<Program>> {
+    let program = timings.measure("lower", || compilation.lower(lowering));
+    reporter.check(compilation.sources(), compilation.diagnostics())?;
+    program.map(ManuallyDrop::new).ok_or(Failure::Reported)
+}

@@ -1,0 +1,105 @@
+//! Shows diagnostics on standard error, as text or as JSON.
+
+mod excerpt;
+pub mod json;
+pub mod text;
+
+use std::env;
+use std::io::{self, IsTerminal};
+
+use clap::{Args, ColorChoice, ValueEnum};
+use sparrow_syntax::{Diagnostic, Severity, SourceMap};
+
+use crate::{Failure, Result, output};
+
+/// How many errors are shown, and how many other diagnostics.
+const MAX_SHOWN: usize = 50;
+
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = "Diagnostics")]
+pub struct ReportArgs {
+    /// When to use colour; `auto` means on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_name = "WHEN", value_enum, default_value_t, display_order = 100)]
+    color: ColorChoice,
+
+    /// How to print diagnostics; `json` is one object a line
+    #[arg(long, global = true, value_name = "FORMAT", value_enum, default_value_t, display_order = 100)]
+    message_format: Format,
+}
+
+/// The form of something that both people and tools read.
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    #[default]
+    #[value(alias = "human")]
+    Text,
+    Json,
+}
+
+pub struct Reporter {
+    format: Format,
+    colored: bool,
+}
+
+impl Reporter {
+    pub fn new(arguments: ReportArgs) -> Self {
+        Self { format: arguments.message_format, colored: uses_color(arguments.color, &io::stderr()) }
+    }
+
+    pub fn report(&self, sources: &SourceMap, diagnostics: &[Diagnostic]) {
+        let (mut errors, mut others) = (0, 0);
+        for diagnostic in diagnostics {
+            let count = if diagnostic.is_error() { &mut errors } else { &mut others };
+            *count += 1;
+            if *count <= MAX_SHOWN {
+                self.show(sources, diagnostic);
+            }
+        }
+        for (count, kind) in [(others, "warning"), (errors, "error")] {
+            let message = match count.saturating_sub(MAX_SHOWN) {
+                0 => continue,
+                1 => format!("1 more {kind} is not shown"),
+                hidden => format!("{hidden} more {kind}s are not shown"),
+            };
+            self.show(sources, &Diagnostic::unplaced(Severity::Note, "not-shown", message));
+        }
+    }
+
+    /// Reports the diagnostics, and fails if one is an error.
+    pub fn check(&self, sources: &SourceMap, diagnostics: &[Diagnostic]) -> Result<()> {
+        self.report(sources, diagnostics);
+        if diagnostics.iter().any(Diagnostic::is_error) { Err(Failure::Reported) } else { Ok(()) }
+    }
+
+    /// Reports diagnostics that are known to hold an error.
+    pub fn fail(&self, sources: &SourceMap, diagnostics: &[Diagnostic]) -> Failure {
+        self.report(sources, diagnostics);
+        Failure::Reported
+    }
+
+    pub fn report_failure(&self, failure: Failure) {
+        if let Failure::Unplaced(diagnostic) = failure {
+            self.show(&SourceMap::default(), &diagnostic);
+        }
+    }
+
+    fn show(&self, sources: &SourceMap, diagnostic: &Diagnostic) {
+        let rendered = match self.format {
+            Format::Text => text::render(sources, diagnostic, self.colored),
+            Format::Json => format!("{}\n", json::render(sources, diagnostic)),
+        };
+        output::print_to_stderr(rendered.as_bytes());
+    }
+}
+
+pub fn uses_color(choice: ColorChoice, stream: &impl IsTerminal) -> bool {
+    match choice {
+        ColorChoice::Always => true,
+        ColorChoice::Never => false,
+        ColorChoice::Auto => {
+            stream.is_terminal()
+                && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+                && env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
+        }
+    }
+}
