@@ -1,0 +1,206 @@
+//! Driving the interpreter: giving it code and globals as it asks, and reporting why it stopped.
+
+use sparrow_eval::{Activation, Event, Fault, StackFrame, Trap};
+use sparrow_ir as ir;
+use sparrow_syntax::{Diagnostic, Span};
+
+use crate::Compilation;
+use crate::lower::{GlobalKey, Target};
+use crate::model::*;
+
+/// How many frames a message shows from each end of a call stack.
+const SHOWN_FRAMES: usize = 6;
+
+impl Compilation {
+    /// The value of `expr` as a `Scalar`, a `Text`, an `Object` or `Nothing`. An expression that has a category gives
+    /// an `Object`. `None` after an error.
+    pub(crate) fn evaluate(&mut self, expr: ExprId) -> Option<ExprKind> {
+        let Expr { kind, ty, span, .. } = *self.expr(expr);
+        match kind {
+            ExprKind::Scalar(_) | ExprKind::Text(_) | ExprKind::Object(_) | ExprKind::Nothing => return Some(kind),
+            _ if ty.is_error() => return None,
+            ExprKind::Field { base, index } if self.is_pure(base) => {
+                let ExprKind::Object(address) = self.evaluate(base)? else { return None };
+                let datatype = self.ty(base).datatype();
+                self.layout(Type::of(datatype), span)?;
+                return Some(ExprKind::Object(address.wrapping_add(self.field(datatype, index).offset.into())));
+            }
+            ExprKind::Load(object)
+                if self.is_pure(object)
+                    && let Some(scalar) = self.scalar_of(ty) =>
+            {
+                let ExprKind::Object(address) = self.evaluate(object)? else { return None };
+                let bits = self.interpreter.machine.load(scalar, address);
+                return self.or_report(bits, span).map(ExprKind::Scalar);
+            }
+            _ => {}
+        }
+        if let Some(&value) = self.interpreter.evaluated.get(&expr) {
+            self.context.failed |= value.is_none();
+            return value;
+        }
+        let value = self.run(expr).map(|bits| match self.scalar_of(ty) {
+            _ if ty.is_void() => ExprKind::Nothing,
+            Some(_) if !ty.is_place() => ExprKind::Scalar(bits),
+            _ => ExprKind::Object(bits),
+        });
+        // A probe keeps its errors to itself, so whoever asks next must meet them again.
+        if !self.is_pure(expr) && (value.is_some() || !self.context.is_probe) {
+            self.interpreter.evaluated.insert(expr, value);
+        }
+        value
+    }
+
+    /// Runs `statement`, and says whether that went well.
+    pub(crate) fn run_for_effect(&mut self, statement: ExprId) -> bool {
+        if self.is_error(statement) || self.is_pure(statement) {
+            return !self.is_error(statement);
+        }
+        let effect = self.group(&[statement], self.expr(statement).span);
+        self.run(effect).is_some()
+    }
+
+    /// Memory for a `ty` that lasts as long as the compilation.
+    pub(crate) fn allocate(&mut self, ty: Type, span: Span) -> Option<u64> {
+        let layout = self.layout(ty, span)?;
+        let address = self.interpreter.machine.allocate(layout);
+        self.or_report(address, span)
+    }
+
+    /// Runs `build` with the object at `address` as its destination.
+    pub(crate) fn build_at(&mut self, address: u64, ty: Type, build: ExprId) -> bool {
+        let span = self.expr(build).span;
+        let target = self.constant(ExprKind::Object(address), ty.mutable(), span);
+        let statement = self.derived(ExprKind::Build { target, build }, Type::VOID, span, &[build]);
+        self.run_for_effect(statement)
+    }
+
+    pub(crate) fn or_report<T>(&mut self, outcome: Result<T, Fault>, span: Span) -> Option<T> {
+        outcome.map_err(|fault| self.report_trap(Trap { fault, stack: Vec::new() }, span)).ok()
+    }
+
+    fn run(&mut self, expr: ExprId) -> Option<u64> {
+        let span = self.expr(expr).span;
+        let result = (!self.halted).then(|| self.lower_evaluation(expr)).flatten().and_then(|entry| {
+            self.hand_over_code(span)?;
+            let mut activation = self.interpreter.machine.start(entry, &[]);
+            let result = self.drive(&mut activation, span);
+            if result.is_none() {
+                self.interpreter.machine.abandon(activation);
+            }
+            result
+        });
+        self.context.failed |= result.is_none();
+        result
+    }
+
+    fn drive(&mut self, activation: &mut Activation, span: Span) -> Option<u64> {
+        loop {
+            let event =
+                self.interpreter.machine.resume(activation).map_err(|trap| self.report_trap(trap, span)).ok()?;
+            match event {
+                Event::Finished(result) => return Some(result),
+                Event::Output { bytes, .. } => self.loader.print(&bytes),
+                Event::NeedsFunction(id) => self.supply_function(id, span)?,
+                Event::NeedsGlobal(id) => self.supply_global(id, activation, span)?,
+                Event::HostCall { function, arguments, destination } => {
+                    let function = self.interpreter.linker.source(function)?;
+                    match self.host_call(function, &arguments, destination) {
+                        Ok(_) if self.halted => return None,
+                        Ok(result) => self.interpreter.machine.answer(activation, result),
+                        Err(problem) => return self.refuse_to_go_on("bad-syntax-tree", &problem, activation, span),
+                    }
+                }
+            }
+        }
+    }
+
+    fn refuse_to_go_on<T>(
+        &mut self,
+        code: &'static str,
+        problem: &str,
+        activation: &Activation,
+        span: Span,
+    ) -> Option<T> {
+        let stack = self.interpreter.machine.call_stack(activation);
+        self.report(|this| this.stopped_evaluation(code, problem, &stack, span));
+        None
+    }
+
+    fn supply_function(&mut self, id: ir::FunctionId, span: Span) -> Option<()> {
+        let function = self.interpreter.linker.source(id)?;
+        self.note_dependence(function, span);
+        if self.body(function) == Query::Running {
+            let Function { name, span: declared, .. } = self.functions[function];
+            self.provisional += 1;
+            self.report(|_| {
+                Diagnostic::error("cycle", span, format!("`{name}` must run before its own body can be checked"))
+                    .label(declared, "declared here")
+            });
+            return None;
+        }
+        self.lower_function(function, Target::COMPILE_TIME)?;
+        self.hand_over_code(span)
+    }
+
+    fn supply_global(&mut self, id: ir::GlobalId, activation: &Activation, span: Span) -> Option<()> {
+        let address = match self.interpreter.linker.global_key(id) {
+            GlobalKey::Variable(global) => self.global_address(global, span)?,
+            GlobalKey::Symbol(name) => {
+                return self.refuse_to_go_on(
+                    "ct-native",
+                    &format!("`{name}` exists only at run time"),
+                    activation,
+                    span,
+                );
+            }
+            GlobalKey::ArgumentCount | GlobalKey::ArgumentVector => self.allocate(self.known.int64, span)?,
+        };
+        self.interpreter.machine.define_global(id, address);
+        Some(())
+    }
+
+    /// Gives the machine whatever has been lowered for it since the last time.
+    fn hand_over_code(&mut self, span: Span) -> Option<()> {
+        while let Some(data) = self.interpreter.linker.data.values().get(self.interpreter.defined_data) {
+            let defined =
+                self.interpreter.machine.define_data(ir::DataId::from_index(self.interpreter.defined_data), data);
+            self.or_report(defined, span)?;
+            self.interpreter.defined_data += 1;
+        }
+        for (id, function) in std::mem::take(&mut self.interpreter.linker.finished) {
+            self.interpreter.machine.define_function(id, function);
+        }
+        Some(())
+    }
+
+    fn report_trap(&mut self, trap: Trap, span: Span) {
+        let word =
+            |this: &mut Self| this.stopped_evaluation(trap.fault.code(), &trap.fault.to_string(), &trap.stack, span);
+        if trap.fault.is_budget() {
+            let diagnostic = word(self).help("if the work does end, raise the budgets with `--ct-budget`");
+            self.halt(diagnostic);
+        } else {
+            self.report(word);
+        }
+    }
+
+    fn stopped_evaluation(&self, code: &'static str, problem: &str, stack: &[StackFrame], span: Span) -> Diagnostic {
+        let mut diagnostic = Diagnostic::error(code, span, format!("compile-time code stopped: {problem}"))
+            .here("while this was evaluated");
+        if let Some(frame) =
+            stack.iter().find(|frame| !self.sources.is_library(frame.span)).filter(|frame| !span.contains(frame.span))
+        {
+            diagnostic = diagnostic.label(frame.span, "it stopped here");
+        }
+        // The outermost frame is the expression itself.
+        let frames = &stack[..stack.len().saturating_sub(1)];
+        let line = |frame: &StackFrame| format!("\n  in `{}` at {}", frame.function, self.sources.place(frame.span));
+        let lines = crate::report::shortened(frames, SHOWN_FRAMES, line, |count| format!("\n  … {count} more calls"));
+        if frames.is_empty() {
+            diagnostic
+        } else {
+            diagnostic.note(format!("call stack, innermost first:{}", lines.concat()))
+        }
+    }
+}

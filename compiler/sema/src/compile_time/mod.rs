@@ -1,0 +1,43 @@
+//! Running Sparrow code while compiling, and bringing its values back.
+
+mod evaluate;
+mod host;
+mod macros;
+mod transfer;
+mod values;
+
+use rustc_hash::FxHashMap;
+use sparrow_eval::{Limits, Machine};
+use sparrow_syntax::ast::TextId;
+
+pub(crate) use self::macros::Macros;
+use crate::lower::Linker;
+use crate::model::*;
+
+pub(crate) struct Interpreter {
+    pub machine: Machine,
+    pub linker: Linker,
+    /// How much of the linker's data the machine has.
+    defined_data: usize,
+    /// A ct expression is evaluated once. `None` if that failed.
+    pub evaluated: FxHashMap<ExprId, Option<ExprKind>>,
+    texts: FxHashMap<Box<[u8]>, TextId>,
+    /// Objects that have been arguments of generics, by their datatype and the bytes that decide their equality.
+    /// Where a written `==` decides, those bytes are empty.
+    canonical: FxHashMap<(Type, Vec<u8>), Vec<ExprId>>,
+    pub unrolled_passes: usize,
+}
+
+impl Interpreter {
+    pub fn new(budget_factor: u32) -> Self {
+        Self {
+            machine: Machine::new(Limits::default().scaled(budget_factor)),
+            linker: Linker::default(),
+            defined_data: 0,
+            evaluated: FxHashMap::default(),
+            texts: FxHashMap::default(),
+            canonical: FxHashMap::default(),
+            unrolled_passes: 0,
+        }
+    }
+}

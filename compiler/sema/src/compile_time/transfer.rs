@@ -1,0 +1,165 @@
+//! Taking values from compile time to run time.
+
+use sparrow_ir::Scalar;
+use sparrow_syntax::{Diagnostic, Span, sym};
+
+use crate::Compilation;
+use crate::compilation::with_stack;
+use crate::model::hir::{Blob, BlobId};
+use crate::model::*;
+
+impl Compilation {
+    /// `expr` as run-time code can use it. A ct expression is evaluated now, and gives a plain value.
+    #[inline]
+    pub(crate) fn at_run_time(&mut self, expr: ExprId) -> ExprId {
+        if !self.expr(expr).is_constant || self.context.in_ct {
+            return expr;
+        }
+        self.transfer(expr).unwrap_or_else(|| self.error_expr(self.expr(expr).span))
+    }
+
+    fn transfer(&mut self, expr: ExprId) -> Option<ExprId> {
+        let Expr { ty, span, is_int_literal, kind, .. } = *self.expr(expr);
+        let ty = ty.base();
+        if ty.is_void() {
+            return Some(self.effect(expr));
+        }
+        if self.is_ct_only(ty) {
+            self.fail("ct-only", span, |this| format!("`{}` exists only at compile time", this.describe(ty)));
+            return None;
+        }
+        let is_evaluated = !self.context.is_unevaluated || matches!(kind, ExprKind::Scalar(_) | ExprKind::Error);
+        let kind = match if is_evaluated { self.present_value(expr)? } else { ExprKind::Placeholder } {
+            ExprKind::Scalar(bits) if bits != 0 && self.scalar_of(ty) == Some(Scalar::Pointer) => {
+                return self.refuse_address(ty, span);
+            }
+            ExprKind::Object(address) if self.is_bitwise(ty) => ExprKind::Blob(self.blob(address, ty, 1, span)?),
+            ExprKind::Object(address) => return self.rebuilt(address, ty, span),
+            kind => kind,
+        };
+        Some(self.hir.exprs.push(Expr { kind, ty, span, is_constant: false, is_int_literal }))
+    }
+
+    /// A temporary that the datatype's `ctorFromCt` builds.
+    fn rebuilt(&mut self, address: u64, ty: Type, span: Span) -> Option<ExprId> {
+        let arguments = [self.destination(ty, span), self.constant(ExprKind::Object(address), ty.constant(), span)];
+        let request = self.request_beside(sym::CTOR_FROM_CT, &arguments, span);
+        let choice = self.choose(request)?;
+        if let Some(function) = choice.function()
+            && let Function { source: FunctionSource::Written(_), ref parameters, span: declared, .. } =
+                self.functions[function]
+            && !matches!(parameters.get(1), Some(Parameter { passed: Passed::Constant(_), .. }))
+        {
+            self.fail("bad-parameter", declared, |_| "the second parameter of `ctorFromCt` must be `ct`".to_owned());
+            return None;
+        }
+        let build = with_stack(|| self.apply(choice, &arguments, span.into()));
+        let temporary = self.temporary(build, ty.with_category(Category::Temporary), false, span.into());
+        Some(self.load(temporary))
+    }
+
+    /// What the generated `ctorFromCt` does: it builds each field of `target` from that of `source`.
+    pub(crate) fn build_from_constant(&mut self, target: ExprId, mut source: ExprId, span: Span) -> ExprId {
+        let ty = self.ty(target).base();
+        if self.expr(source).is_constant && !self.context.in_ct {
+            let value = match self.present_value(source) {
+                Some(ExprKind::Object(address))
+                    if self.datatypes[ty.datatype()].representation == Representation::Fields =>
+                {
+                    source = self.constant(ExprKind::Object(address), ty.constant(), span);
+                    None
+                }
+                Some(ExprKind::Object(address)) => Some(self.blob(address, ty, 1, span).map(ExprKind::Blob)),
+                other => Some(other),
+            };
+            if let Some(value) = value {
+                let value =
+                    value.map(|kind| self.run_time_expr(kind, ty, span)).unwrap_or_else(|| self.error_expr(span));
+                return self.store(target, value, span);
+            }
+        }
+        let mut statements = Vec::new();
+        for index in self.field_indices(ty.datatype()) {
+            let (field, value) = (self.own_field(target, index), self.field_of(source, index, span));
+            if self.ty(field).is_reference() {
+                self.refuse_address::<()>(ty, span);
+                return self.error_expr(span);
+            }
+            statements.push(self.initialise(field, &[value], span));
+        }
+        if self.any_error(&statements) { self.error_expr(span) } else { self.group(&statements, span) }
+    }
+
+    fn refuse_address<T>(&mut self, ty: Type, span: Span) -> Option<T> {
+        self.report(|this| {
+            let ty = this.describe(ty);
+            Diagnostic::error(
+                "ct-address",
+                span,
+                format!("this `{ty}` holds an address that exists only at compile time"),
+            )
+            .help(format!("a datatype that is not bitcopiable can declare `ctorFromCt(this: !{ty}, source: {ty} ct)`"))
+        });
+        None
+    }
+
+    /// The bytes of `count` objects from `address` on.
+    pub(crate) fn blob(&mut self, address: u64, ty: Type, count: u64, span: Span) -> Option<BlobId> {
+        let layout = self.layout(ty, span)?;
+        let bytes = self.interpreter.machine.read(address, u64::from(layout.size) * count).map(<[u8]>::to_vec);
+        let mut blob = Blob { bytes: self.or_report(bytes, span)?, align: layout.align, texts: Vec::new() };
+        let mut addresses = Vec::new();
+        self.find_addresses(ty, 0, span, &mut addresses)?;
+        let starts = (0..if addresses.is_empty() { 0 } else { count as u32 }).map(|index| index * layout.size);
+        for (offset, is_text) in
+            starts.flat_map(|start| addresses.iter().map(move |&(offset, is_text)| (start + offset, is_text)))
+        {
+            let bytes = &mut blob.bytes[offset as usize..][..if is_text { 16 } else { 8 }];
+            if bytes.iter().all(|&byte| byte == 0) {
+                continue;
+            }
+            if !is_text {
+                return self.refuse_address(ty, span);
+            }
+            bytes.fill(0);
+            blob.texts.push((offset, self.text_at(address + u64::from(offset), span)?));
+        }
+        Some(self.hir.blobs.push(blob))
+    }
+
+    /// The offset of each address in a `ty`, and whether it starts a `StringRef`.
+    fn find_addresses(&mut self, ty: Type, offset: u32, span: Span, found: &mut Vec<(u32, bool)>) -> Option<()> {
+        let is_text = ty.plain() == self.known.string_ref;
+        if is_text || self.scalar_of(ty) == Some(Scalar::Pointer) {
+            found.push((offset, is_text));
+            return Some(());
+        }
+        if let Representation::Storage { element, count } = self.datatypes[ty.datatype()].representation {
+            let (size, mut in_one) = (self.layout(element, span)?.size, Vec::new());
+            self.find_addresses(element, offset, span, &mut in_one)?;
+            for index in 0..if in_one.is_empty() { 0 } else { count } {
+                found.extend(in_one.iter().map(|&(offset, is_text)| (offset + index * size, is_text)));
+            }
+        }
+        self.field_indices(ty.datatype()).try_for_each(|index| {
+            let (field, own) = (self.field_type(ty.datatype(), index, span), self.field(ty.datatype(), index).offset);
+            with_stack(|| self.find_addresses(field, offset + own, span, found))
+        })
+    }
+
+    /// A run-time reference to a copy of the NUL-terminated text that the ct `reference` points at.
+    pub(crate) fn c_string_at_run_time(&mut self, reference: ExprId) -> ExprId {
+        let Expr { ty, span, .. } = *self.expr(reference);
+        let value = self.load(reference);
+        let kind = match self.evaluate(value) {
+            Some(ExprKind::Scalar(0)) => Some(ExprKind::Scalar(0)),
+            Some(ExprKind::Scalar(address)) => {
+                let bytes = self.interpreter.machine.read_c_string(address).map(|bytes| [bytes, &[0]].concat());
+                let blob = self.or_report(bytes, span).map(|bytes| Blob { bytes, align: 1, texts: Vec::new() });
+                blob.map(|blob| ExprKind::BlobAddress(self.hir.blobs.push(blob)))
+            }
+            _ => None,
+        };
+        kind.map(|kind| self.run_time_expr(kind, ty.plain(), span)).unwrap_or_else(|| self.error_expr(span))
+    }
+}

@@ -1,0 +1,207 @@
+//! Reading, keeping and comparing the values of ct expressions.
+
+use sparrow_ir::Scalar;
+use sparrow_syntax::ast::TextId;
+use sparrow_syntax::{Diagnostic, Span, sym};
+
+use crate::Compilation;
+use crate::compilation::with_stack;
+use crate::model::*;
+
+impl Compilation {
+    pub(crate) fn intern_text(&mut self, bytes: &[u8]) -> TextId {
+        self.interpreter.texts.get(bytes).copied().unwrap_or_else(|| {
+            let text = self.ast.add_text(bytes);
+            self.interpreter.texts.insert(bytes.into(), text);
+            text
+        })
+    }
+
+    pub(crate) fn require_constant(&mut self, expr: ExprId) -> bool {
+        let Expr { is_constant, span, .. } = *self.expr(expr);
+        if !is_constant {
+            self.report(|this| {
+                let diagnostic = Diagnostic::error("not-constant", span, "this must be known at compile time");
+                match this.context.in_ct {
+                    true => diagnostic.note(
+                        "the parameters and locals of a ct function get their values only when it runs; \
+                         `[ctGeneric]` makes its parameters constants",
+                    ),
+                    false => {
+                        diagnostic.note("a `using`, a `[ct]` variable and a `ct` parameter are; a plain `let` is not")
+                    }
+                }
+            });
+        }
+        is_constant
+    }
+
+    /// The value of the ct `expr`, with references followed: a `Scalar`, a `Text`, or an `Object` that may yet change.
+    pub(crate) fn present_value(&mut self, expr: ExprId) -> Option<ExprKind> {
+        let Expr { kind, ty, span, is_constant, .. } = *self.expr(expr);
+        if is_constant && !ty.is_reference() && matches!(kind, ExprKind::Scalar(_) | ExprKind::Text(_)) {
+            return Some(kind);
+        }
+        if !self.require_constant(expr) {
+            return None;
+        }
+        let object = self.follow_all(expr);
+        let object = if self.scalar_of(ty.base()).is_some() { self.load_unless_evaluated(object) } else { object };
+        match (self.evaluate(object)?, self.scalar_of(ty.base())) {
+            (ExprKind::Object(address), Some(scalar)) => {
+                let bits = self.interpreter.machine.load(scalar, address);
+                self.or_report(bits, span).map(ExprKind::Scalar)
+            }
+            (ExprKind::Object(address), None) if ty.base() == self.known.string_ref => {
+                self.text_at(address, span).map(ExprKind::Text)
+            }
+            (value, _) => Some(value),
+        }
+    }
+
+    /// Loading before evaluating lets a temporary scalar fold away, but must not repeat an evaluation.
+    fn load_unless_evaluated(&mut self, object: ExprId) -> ExprId {
+        match self.expr(object).kind {
+            ExprKind::Temporary { .. } | ExprKind::Spill(_) => self.load(object),
+            _ => object,
+        }
+    }
+
+    pub(crate) fn scalar_value(&mut self, expr: ExprId) -> Option<u64> {
+        match self.present_value(expr)? {
+            ExprKind::Scalar(bits) => Some(bits),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn text_value(&mut self, expr: ExprId) -> Option<Vec<u8>> {
+        match self.present_value(expr)? {
+            ExprKind::Text(text) => Some(self.ast.text(text).to_vec()),
+            _ => None,
+        }
+    }
+
+    /// The bytes that the `StringRef` at `address` views.
+    pub(crate) fn text_at(&mut self, address: u64, span: Span) -> Option<TextId> {
+        let machine = &self.interpreter.machine;
+        let bytes = machine.load(Scalar::Pointer, address).and_then(|begin| {
+            let end = machine.load(Scalar::Pointer, address.wrapping_add(8))?;
+            Ok(machine.read(begin, end.saturating_sub(begin))?.to_vec())
+        });
+        let bytes = self.or_report(bytes, span)?;
+        Some(self.intern_text(&bytes))
+    }
+
+    /// A constant with the value that `expr` has now.
+    pub(crate) fn snapshot(&mut self, expr: ExprId) -> ExprId {
+        self.try_snapshot(expr).unwrap_or_else(|| self.error_expr(self.expr(expr).span))
+    }
+
+    fn try_snapshot(&mut self, expr: ExprId) -> Option<ExprId> {
+        let Expr { ty, span, kind, .. } = *self.expr(expr);
+        if matches!(kind, ExprKind::Placeholder | ExprKind::Error) {
+            return Some(expr);
+        }
+        if ty.is_void() || ty.is_reference() {
+            let value = self.load(expr);
+            let kind = self.evaluate(value)?;
+            return Some(self.constant(kind, ty.plain(), span));
+        }
+        if self.is_bitwise(ty) {
+            let expr = if self.expr(expr).is_constant { expr } else { self.constant(kind, ty, span) };
+            let kind = match self.present_value(expr)? {
+                ExprKind::Object(source) => ExprKind::Object(self.copy_bits(source, ty, span)?),
+                kind => kind,
+            };
+            return Some(self.constant(kind, ty.plain(), span));
+        }
+        let address = self.allocate(ty, span)?;
+        let build = self.in_ct_if(true, |this| this.build_from(ty, &[expr], span));
+        self.build_at(address, ty, build).then(|| self.constant(ExprKind::Object(address), ty.constant(), span))
+    }
+
+    fn copy_bits(&mut self, source: u64, ty: Type, span: Span) -> Option<u64> {
+        let (copy, size) = (self.allocate(ty, span)?, self.layout(ty, span)?.size);
+        let machine = &mut self.interpreter.machine;
+        let written =
+            machine.read(source, size.into()).map(<[u8]>::to_vec).and_then(|bytes| machine.write(copy, &bytes));
+        self.or_report(written, span).map(|()| copy)
+    }
+
+    /// A constant with the value of `expr`, and a number that only equal values of its datatype share.
+    pub(crate) fn canonical_constant(&mut self, expr: ExprId) -> Option<(ExprId, u64)> {
+        let Expr { ty, span, .. } = *self.expr(expr);
+        let ty = ty.base();
+        let (kind, key) = match self.present_value(expr)? {
+            ExprKind::Scalar(bits) => (ExprKind::Scalar(bits), bits),
+            ExprKind::Text(text) => {
+                let bytes = self.ast.text(text).to_vec();
+                (ExprKind::Text(text), self.intern_text(&bytes).index() as u64)
+            }
+            ExprKind::Object(address) => {
+                let canonical = self.canonical_object(address, ty, span)?;
+                return Some((canonical, canonical.index() as u64));
+            }
+            _ => return None,
+        };
+        Some((self.constant(kind, ty, span), key))
+    }
+
+    fn canonical_object(&mut self, address: u64, ty: Type, span: Span) -> Option<ExprId> {
+        let object = self.constant(ExprKind::Object(address), ty.constant(), span);
+        let mut bytes = Vec::new();
+        let is_structural = self.equality_bytes(address, ty, span, &mut bytes)?;
+        let key = (ty, if is_structural { bytes } else { Vec::new() });
+        for known in self.interpreter.canonical.get(&key).cloned().unwrap_or_default() {
+            if is_structural || self.are_equal(known, object, span)? {
+                return Some(known);
+            }
+        }
+        let copy = self.try_snapshot(object)?;
+        self.interpreter.canonical.entry(key).or_default().push(copy);
+        Some(copy)
+    }
+
+    fn are_equal(&mut self, a: ExprId, b: ExprId, span: Span) -> Option<bool> {
+        let equal = self.within(self.context.scope, |this| {
+            let equal = this.in_ct_if(true, |this| this.infix(sym::EQUAL, a, b, span));
+            this.truth(equal)
+        });
+        Some(self.scalar_value(equal)? != 0)
+    }
+
+    /// Appends what decides the equality of the object at `address`. Gives false if a written `==` does.
+    fn equality_bytes(&mut self, address: u64, ty: Type, span: Span, bytes: &mut Vec<u8>) -> Option<bool> {
+        if ty.plain() == self.known.string_ref {
+            let text = self.text_at(address, span)?;
+            bytes.extend(text.index().to_le_bytes());
+            return Some(true);
+        }
+        let size = self.layout(ty, span)?.size;
+        if ty.is_reference() || self.datatypes[ty.datatype()].representation != Representation::Fields {
+            let raw = self.interpreter.machine.read(address, size.into()).map(<[u8]>::to_vec);
+            bytes.extend(self.or_report(raw, span)?);
+            return Some(true);
+        }
+        if self.has_written_equality(ty, span) {
+            return Some(false);
+        }
+        for index in self.field_indices(ty.datatype()) {
+            let (field, offset) =
+                (self.field_type(ty.datatype(), index, span), self.field(ty.datatype(), index).offset);
+            if !with_stack(|| self.equality_bytes(address.wrapping_add(offset.into()), field, span, bytes))? {
+                return Some(false);
+            }
+        }
+        Some(true)
+    }
+
+    fn has_written_equality(&mut self, ty: Type, span: Span) -> bool {
+        let operands = [self.run_time_expr(ExprKind::Placeholder, ty.constant(), span); 2];
+        let chosen = self.in_ct_if(true, |this| {
+            let request = this.request_beside(sym::EQUAL, &operands, span);
+            this.resolve(request).choice()?.function()
+        });
+        chosen.is_some_and(|function| matches!(self.functions[function].source, FunctionSource::Written(_)))
+    }
+}

@@ -1,0 +1,222 @@
+//! Where the checker is, and where its errors go.
+
+use std::cell::Cell;
+use std::mem;
+
+use sparrow_syntax::{Diagnostic, Span};
+
+use crate::Compilation;
+use crate::compilation::with_stack;
+use crate::declarations::Modifiers;
+use crate::expressions::Expansion;
+use crate::model::*;
+use crate::report::Trace;
+
+pub(crate) struct Context {
+    pub scope: ScopeId,
+    /// The function whose body or result type this is.
+    pub function: Option<FunctionId>,
+    pub in_ct: bool,
+    /// In a probe an error only sets `failed`.
+    pub is_probe: bool,
+    pub failed: bool,
+    /// Only the type matters, so nothing here is used or run.
+    pub is_unevaluated: bool,
+    pub allows_second_attempt: bool,
+    /// Whether `break` has a loop to leave.
+    pub in_loop: bool,
+    /// Set when a resolution looked at the values of its arguments, and so cannot be cached by their types.
+    pub read_values: bool,
+    /// Set by a `#$T` that may turn out to be evaluated.
+    pub made_placeholder: bool,
+    pub expansion: Option<Expansion>,
+    /// While a macro call among declarations expands: its modifiers and its place in source order.
+    pub declaring: Option<(Modifiers, u32)>,
+    /// The last call of a `ctor` or `dtor`, with the object that it was given.
+    pub last_lifetime_call: Option<(ExprId, ExprId)>,
+    /// In a written `ctor` or `dtor`, while its statements are sure to run: the objects that they build or destroy.
+    pub handled_objects: Option<Vec<ExprId>>,
+    pub trace: Option<Box<Trace>>,
+}
+
+impl Context {
+    pub fn outermost() -> Self {
+        Self::new(ScopeId::from_index(0), None, false)
+    }
+
+    fn new(scope: ScopeId, function: Option<FunctionId>, in_ct: bool) -> Self {
+        Self {
+            scope,
+            function,
+            in_ct,
+            is_probe: false,
+            failed: false,
+            is_unevaluated: false,
+            allows_second_attempt: true,
+            in_loop: false,
+            read_values: false,
+            made_placeholder: false,
+            expansion: None,
+            declaring: None,
+            last_lifetime_call: None,
+            handled_objects: None,
+            trace: None,
+        }
+    }
+}
+
+thread_local! {
+    static CURRENT_PLACE: Cell<Option<Span>> = const { Cell::new(None) };
+    static FILE_NAMES: std::cell::RefCell<Vec<String>> = const { std::cell::RefCell::new(Vec::new()) };
+}
+
+/// The statement that this thread's compilation last worked on, for the report of an internal error.
+pub fn current_place() -> Option<String> {
+    let span = CURRENT_PLACE.get()?;
+    let name = FILE_NAMES.with(|names| names.try_borrow().ok()?.get(span.file.index()).cloned())?;
+    Some(format!("{name}, at byte {}", span.start))
+}
+
+#[inline]
+pub(crate) fn set_current_place(span: Span) {
+    CURRENT_PLACE.set(Some(span));
+}
+
+pub(crate) fn register_file_name(file: sparrow_syntax::FileId, name: &str) {
+    FILE_NAMES.with_borrow_mut(|names| {
+        names.resize(file.index(), String::new());
+        names.push(name.to_owned());
+    });
+}
+
+impl Compilation {
+    /// Runs a query that belongs to `scope`, unaffected by whoever happened to ask first.
+    pub(crate) fn within<T>(&mut self, scope: ScopeId, query: impl FnOnce(&mut Self) -> T) -> T {
+        let Scope { function, in_ct, .. } = self.scopes[scope];
+        let outer = mem::replace(&mut self.context, Context::new(scope, function, in_ct));
+        let first_use = self.work.uses.len();
+        let answer = with_stack(|| query(self));
+        self.settle_uses(first_use, function);
+        self.context = outer;
+        answer
+    }
+
+    /// Runs `check` in another scope, as part of the present work.
+    pub(crate) fn in_scope<T>(&mut self, scope: ScopeId, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = mem::replace(&mut self.context.scope, scope);
+        let answer = check(self);
+        self.context.scope = outer;
+        answer
+    }
+
+    /// Runs `check` in a ct context if `in_ct`, and otherwise in the present one.
+    #[inline]
+    pub(crate) fn in_ct_if<T>(&mut self, in_ct: bool, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.context.in_ct;
+        self.context.in_ct |= in_ct;
+        let answer = check(self);
+        self.context.in_ct = outer;
+        answer
+    }
+
+    pub(crate) fn unevaluated<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = mem::replace(&mut self.context.is_unevaluated, true);
+        let answer = check(self);
+        self.context.is_unevaluated = outer;
+        answer
+    }
+
+    /// Runs `check` without a second attempt.
+    pub(crate) fn strictly<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = mem::replace(&mut self.context.allows_second_attempt, false);
+        let answer = check(self);
+        self.context.allows_second_attempt = outer;
+        answer
+    }
+
+    /// Runs `check` in silence, and gives its answer if it met no error.
+    pub(crate) fn probe<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        let was_probe = mem::replace(&mut self.context.is_probe, true);
+        let had_failed = mem::take(&mut self.context.failed);
+        let first_use = self.work.uses.len();
+        let answer = check(self);
+        self.context.is_probe = was_probe;
+        if mem::replace(&mut self.context.failed, had_failed) {
+            self.work.uses.truncate(first_use);
+            return None;
+        }
+        Some(answer)
+    }
+
+    /// Like [`Self::probe`], for an expression, which may also be wrong through an error reported elsewhere.
+    pub(crate) fn probe_expr(&mut self, check: impl FnOnce(&mut Self) -> ExprId) -> Option<ExprId> {
+        self.probe(check).filter(|&expr| !self.is_error(expr))
+    }
+
+    /// Reports an error, which is only worded if someone will read it.
+    pub(crate) fn report(&mut self, word: impl FnOnce(&mut Self) -> Diagnostic) {
+        self.context.failed = true;
+        if !self.context.is_probe && !self.halted {
+            let diagnostic = word(self);
+            self.emit(diagnostic);
+        }
+    }
+
+    /// Reports an error at `span`, and gives an expression that stands for it.
+    pub(crate) fn fail(&mut self, code: &'static str, span: Span, word: impl FnOnce(&mut Self) -> String) -> ExprId {
+        self.report(|this| Diagnostic::error(code, span, word(this)));
+        self.error_expr(span)
+    }
+
+    /// Like [`Self::fail`], for an error with more than a message.
+    pub(crate) fn fail_with(&mut self, span: Span, word: impl FnOnce(&mut Self) -> Diagnostic) -> ExprId {
+        self.report(word);
+        self.error_expr(span)
+    }
+
+    pub(crate) fn warn(&mut self, word: impl FnOnce(&mut Self) -> Diagnostic) {
+        if !self.context.is_probe {
+            let diagnostic = word(self);
+            self.emit(diagnostic);
+        }
+    }
+
+    /// Reports an error, even from a probe, and stops checking.
+    pub(crate) fn halt(&mut self, diagnostic: Diagnostic) {
+        self.context.failed = true;
+        if !self.halted {
+            self.publish(diagnostic, self.current_instantiation());
+            self.halted = true;
+        }
+    }
+
+    pub(crate) fn report_cycle(&mut self, what: &str, name: sparrow_syntax::Symbol, declared: Span, used: Span) {
+        self.provisional += 1;
+        self.report(|_| {
+            let diagnostic = Diagnostic::error("cycle", used, format!("{what} `{name}` depends on itself"));
+            if declared == used { diagnostic } else { diagnostic.label(declared, "declared here") }
+        });
+    }
+
+    pub(crate) fn current_instantiation(&self) -> Option<InstantiationId> {
+        self.scopes.get(self.context.scope)?.instantiation
+    }
+
+    pub(crate) fn emit(&mut self, diagnostic: Diagnostic) {
+        let within = self.current_instantiation();
+        match self.context.function.map(|function| &mut self.functions[function]) {
+            Some(function) if !function.is_reached => {
+                function.held.get_or_insert_default().diagnostics.push((diagnostic, within));
+            }
+            _ => self.publish(diagnostic, within),
+        }
+    }
+
+    pub(crate) fn publish(&mut self, diagnostic: Diagnostic, within: Option<InstantiationId>) {
+        // What the parser skipped may have declared anything, so later errors would mostly be its echoes.
+        if !self.has_syntax_errors && !self.halted {
+            let diagnostic = self.with_instantiations(diagnostic, within);
+            self.diagnostics.push(diagnostic);
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Declarations: entering them in scopes, and the queries that give them meaning.
+
+mod concepts;
+mod datatypes;
+mod enter;
+mod functions;
+mod generated;
+mod globals;
+mod layout;
+mod modifiers;
+mod parameters;
+mod usings;
+
+pub(crate) use modifiers::{Flag, Modifiers};

@@ -1,0 +1,221 @@
+//! Reading `[a, b(c)]`, and what each modifier may stand on.
+
+use sparrow_syntax::ast::Literal;
+use sparrow_syntax::{Diagnostic, Node, NodeId, NodeList, Span, Symbol};
+
+use crate::Compilation;
+use crate::intrinsics::Intrinsic;
+use crate::model::Access;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flag {
+    Public,
+    Protected,
+    Private,
+    Ct,
+    Rt,
+    AutoCt,
+    CtGeneric,
+    Macro,
+    Convert,
+    InitCtor,
+    NoDefault,
+    Bitcopiable,
+    AutoBitcopiable,
+    Native,
+    NoInline,
+    Override,
+    Reflective,
+    Explicit,
+    Precedence,
+    Test,
+    Intrinsic,
+    Inline,
+    Cold,
+    NoReturn,
+    Unaliased,
+}
+
+const FUNCTION: u8 = 1;
+const CTOR: u8 = 2;
+const DTOR: u8 = 4;
+const DATATYPE: u8 = 8;
+const OTHER_DECLARATION: u8 = 16;
+const IMPORT: u8 = 32;
+const CONTROL: u8 = 64;
+const ANY_FUNCTION: u8 = FUNCTION | CTOR | DTOR;
+const DECLARATION: u8 = ANY_FUNCTION | DATATYPE | OTHER_DECLARATION;
+
+/// Each flag, in order, with its name, what it may stand on, and how to say that.
+const TABLE: [(Flag, &str, u8, &str); 25] = [
+    (Flag::Public, "public", DECLARATION | IMPORT, "declarations and imports"),
+    (Flag::Protected, "protected", DECLARATION | IMPORT, "declarations and imports"),
+    (Flag::Private, "private", DECLARATION | IMPORT, "declarations and imports"),
+    (Flag::Ct, "ct", DECLARATION | CONTROL, "declarations, `if`, `while` and `for`"),
+    (Flag::Rt, "rt", DECLARATION, "declarations"),
+    (Flag::AutoCt, "autoCt", ANY_FUNCTION, "functions"),
+    (Flag::CtGeneric, "ctGeneric", ANY_FUNCTION, "functions"),
+    (Flag::Macro, "macro", FUNCTION, "functions"),
+    (Flag::Convert, "convert", DATATYPE | CTOR, "datatypes and constructors"),
+    (Flag::InitCtor, "initCtor", DATATYPE, "datatypes"),
+    (Flag::NoDefault, "noDefault", DATATYPE | CTOR | DTOR, "datatypes, constructors and destructors"),
+    (Flag::Bitcopiable, "bitcopiable", DATATYPE, "datatypes"),
+    (Flag::AutoBitcopiable, "autoBitcopiable", DATATYPE, "datatypes"),
+    (Flag::Native, "native", ANY_FUNCTION | DATATYPE, "functions and datatypes"),
+    (Flag::NoInline, "noInline", ANY_FUNCTION, "functions"),
+    (Flag::Override, "override", FUNCTION, "functions"),
+    (Flag::Reflective, "reflective", FUNCTION, "functions"),
+    (Flag::Explicit, "explicit", FUNCTION, "functions"),
+    (Flag::Precedence, "precedence", FUNCTION, "functions"),
+    (Flag::Test, "test", FUNCTION, "functions"),
+    (Flag::Intrinsic, "intrinsic", ANY_FUNCTION, "functions"),
+    (Flag::Inline, "inline", ANY_FUNCTION, "functions"),
+    (Flag::Cold, "cold", ANY_FUNCTION, "functions"),
+    (Flag::NoReturn, "noReturn", FUNCTION, "functions"),
+    (Flag::Unaliased, "unaliased", DATATYPE, "datatypes"),
+];
+
+/// The flags from this one on are the library's alone, and so free to change.
+const FIRST_LIBRARY_FLAG: usize = Flag::Intrinsic as usize;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Modifiers {
+    flags: u32,
+    pub access: Option<Access>,
+    pub native: Option<Symbol>,
+    pub intrinsic: Option<Intrinsic>,
+    pub precedence: Option<NodeId>,
+}
+
+impl Modifiers {
+    pub fn generating_nothing() -> Self {
+        Self::default().with(Flag::NoDefault).with(Flag::Bitcopiable)
+    }
+
+    #[inline]
+    pub fn has(self, flag: Flag) -> bool {
+        self.flags & 1 << flag as u32 != 0
+    }
+
+    pub fn with(self, flag: Flag) -> Self {
+        Self { flags: self.flags | 1 << flag as u32, ..self }
+    }
+
+    pub fn without(self, flag: Flag) -> Self {
+        Self { flags: self.flags & !(1 << flag as u32), ..self }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.flags == 0
+    }
+}
+
+impl Compilation {
+    /// `outer` with the modifiers in `list` added.
+    pub(crate) fn read_modifiers(&mut self, list: NodeList, outer: Modifiers) -> Modifiers {
+        self.nodes(list)
+            .into_iter()
+            .fold(outer, |modifiers, node| self.add_modifier(node, modifiers).unwrap_or(modifiers))
+    }
+
+    fn add_modifier(&mut self, node: NodeId, modifiers: Modifiers) -> Option<Modifiers> {
+        let span = self.span(node);
+        let (name, arguments) = match self.ast.node(node) {
+            Node::Error => return None,
+            Node::Call { callee, arguments } => (self.ast.symbol(callee), self.nodes(arguments)),
+            _ => (self.ast.symbol(node), Default::default()),
+        };
+        let name = name.map_or("", Symbol::as_str);
+        let known = if self.sources.is_library(span) { &TABLE[..] } else { &TABLE[..FIRST_LIBRARY_FLAG] };
+        let Some(&(flag, ..)) = known.iter().find(|row| row.1 == name) else {
+            self.report(|this| {
+                let message = format!("unknown modifier `{}`", this.sources.text(span));
+                let diagnostic = Diagnostic::error("unknown-modifier", span, message);
+                match crate::report::nearest(name, known.iter().map(|row| row.1)) {
+                    Some(near) if arguments.is_empty() => {
+                        diagnostic.fix(format!("write `{near}`"), [(span, near.into())])
+                    }
+                    _ => diagnostic,
+                }
+            });
+            return None;
+        };
+        let mut modifiers = modifiers.with(flag);
+        match (flag, &arguments[..]) {
+            (Flag::Native, &[text]) => modifiers.native = Some(self.modifier_text(text)?),
+            (Flag::Intrinsic, &[text]) => {
+                let name = self.modifier_text(text)?;
+                modifiers.intrinsic = Intrinsic::named(name.as_str());
+                if modifiers.intrinsic.is_none() {
+                    self.fail("bad-modifier", span, |_| format!("the compiler has no intrinsic `{name}`"));
+                }
+            }
+            (Flag::Precedence, &[level]) => modifiers.precedence = Some(level),
+            (Flag::Native | Flag::Intrinsic | Flag::Precedence, _) => {
+                self.fail("bad-modifier", span, |_| format!("`{name}` takes one argument"));
+                return None;
+            }
+            (_, [_, ..]) => _ = self.fail("bad-modifier", span, |_| format!("`{name}` takes no arguments")),
+            (Flag::Public, _) => modifiers.access = Some(Access::Public),
+            (Flag::Protected, _) => modifiers.access = Some(Access::Protected),
+            (Flag::Private, _) => modifiers.access = Some(Access::Private),
+            (Flag::Ct, _) => modifiers = modifiers.without(Flag::Rt),
+            (Flag::Rt, _) => modifiers = modifiers.without(Flag::Ct),
+            _ => {}
+        }
+        Some(modifiers)
+    }
+
+    fn modifier_text(&mut self, node: NodeId) -> Option<Symbol> {
+        if let Node::Literal(Literal::String(text)) = self.ast.node(node)
+            && let Ok(text) = std::str::from_utf8(self.ast.text(text))
+            && !text.is_empty()
+            && !text.contains('\0')
+        {
+            return Some(Symbol::new(text));
+        }
+        self.fail("bad-modifier", self.span(node), |_| "expected a name in quotes".to_owned());
+        None
+    }
+
+    /// Drops, and reports, each modifier that cannot stand on `target`.
+    pub(crate) fn fit_modifiers(&mut self, mut modifiers: Modifiers, target: NodeId) -> Modifiers {
+        if modifiers.is_empty() {
+            return modifiers;
+        }
+        let (kind, span): (u8, Span) = match self.ast.node(target) {
+            Node::Function { name, .. } => match self.ast.symbol(name) {
+                Some(sparrow_syntax::sym::CTOR | sparrow_syntax::sym::CTOR_FROM_CT) => (CTOR, self.span(name)),
+                Some(sparrow_syntax::sym::DTOR) => (DTOR, self.span(name)),
+                _ => (FUNCTION, self.span(name)),
+            },
+            Node::Datatype { name, .. } => (DATATYPE, self.span(name)),
+            Node::Package { name, .. } | Node::Concept { name, .. } | Node::Using { name, .. } => {
+                (OTHER_DECLARATION, self.span(name))
+            }
+            Node::Variable { .. } | Node::UsingPath { .. } => (OTHER_DECLARATION, self.span(target)),
+            Node::Import(_) => (IMPORT, self.span(target)),
+            Node::If { condition: head, .. } | Node::While { condition: head, .. } | Node::For { name: head, .. } => {
+                (CONTROL, self.span(head))
+            }
+            Node::Error => return modifiers,
+            _ => (0, self.span(target)),
+        };
+        for (flag, name, allowed, subjects) in TABLE {
+            if modifiers.has(flag) && allowed & kind == 0 {
+                modifiers = modifiers.without(flag);
+                let written = self.record.modifier_list.filter(|list| list.file == span.file && list.end <= span.start);
+                self.report(|_| {
+                    let message = format!("`[{name}]` applies only to {subjects}");
+                    match written {
+                        Some(list) => {
+                            Diagnostic::error("misplaced-modifier", list, message).label(span, "applied to this")
+                        }
+                        None => Diagnostic::error("misplaced-modifier", span, message),
+                    }
+                });
+            }
+        }
+        modifiers
+    }
+}

@@ -1,0 +1,50 @@
+//! How much work a program may ask of the checker. `--ct-budget` multiplies each.
+
+use sparrow_syntax::{Diagnostic, Span};
+
+use crate::Compilation;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Limit {
+    InstantiationDepth,
+    Instances,
+    MacroDepth,
+    MacroExpansions,
+    UnrolledPasses,
+    PackLength,
+    Expressions,
+    Instructions,
+}
+
+impl Limit {
+    fn default_and_subject(self) -> (usize, &'static str) {
+        match self {
+            Self::InstantiationDepth => (2_000, "instances nested in one another"),
+            Self::Instances => (400_000, "instances of generics"),
+            Self::MacroDepth => (500, "macro expansions nested in one another"),
+            Self::MacroExpansions => (200_000, "macro expansions"),
+            Self::UnrolledPasses => (100_000, "unrolled passes of a compile-time loop"),
+            Self::PackLength => (1_000, "arguments in a pack"),
+            Self::Expressions => (24_000_000, "expressions"),
+            Self::Instructions => (8_000_000, "operations in one function"),
+        }
+    }
+}
+
+/// No datatype may be larger, so that `sizeOf` is an `Int`.
+pub(crate) const MAX_OBJECT_SIZE: u64 = i32::MAX as u64;
+
+impl Compilation {
+    /// Whether `amount` is within `limit`. If not, the compilation stops: going on would only meet it again.
+    pub(crate) fn within_limit(&mut self, limit: Limit, amount: usize, span: Span) -> bool {
+        let (default, subject) = limit.default_and_subject();
+        let allowed = default.saturating_mul(self.options.budget_factor.unwrap_or(1) as usize);
+        if amount > allowed {
+            self.halt(
+                Diagnostic::error("limit", span, format!("this needs more than {allowed} {subject}"))
+                    .help("look for a recursion or a loop with no end; if there is none, raise `--ct-budget`"),
+            );
+        }
+        !self.halted
+    }
+}

@@ -1,0 +1,214 @@
+//! Lowering calls, some of which are inlined here: the library's smallest functions, and those with lazy parameters.
+
+use sparrow_ir::{self as ir, Comparison, Operand, Operation, Returning, Scalar, Signature};
+use sparrow_syntax::Span;
+
+use super::{Binding, Frame, Lowerer, NOTHING};
+use crate::declarations::Flag;
+use crate::model::*;
+
+const MAX_INLINE_DEPTH: usize = 12;
+
+impl Lowerer<'_> {
+    /// `destination` takes a result that is not a scalar.
+    pub(super) fn call(&mut self, expr: ExprId, destination: Option<Operand>) -> Operand {
+        let Expr { kind, ty, span, .. } = *self.sema.expr(expr);
+        match kind {
+            ExprKind::Call { function, arguments } => {
+                let arguments = smallvec::SmallVec::<[ExprId; 4]>::from_slice(self.sema.hir.list(arguments));
+                self.direct_call(function, &arguments, destination, span)
+            }
+            ExprKind::CallIndirect(arguments) => {
+                let arguments = self.sema.hir.list(arguments).to_vec();
+                let parameters =
+                    arguments[1..].iter().map(|&argument| self.passing(self.sema.ty(argument), span)).collect();
+                let signature = Box::new(Signature { parameters, result: self.returning(ty, span) });
+                let arguments: Box<[Operand]> = arguments.into_iter().map(|argument| self.value(argument)).collect();
+                if self.target.options.checks {
+                    let (ty, null) = (Scalar::Pointer, Operand::Constant(Scalar::Pointer, 0));
+                    let holds = self.emit(
+                        Operation::Compare { op: Comparison::NotEqual, ty, left: arguments[0], right: null },
+                        span,
+                    );
+                    self.check(holds, b"call of a null function pointer", span);
+                }
+                self.emit(Operation::CallIndirect { signature, arguments, destination }, span)
+            }
+            ExprKind::Force(local) => self.force(local, ty, destination, span),
+            _ => self.fail(),
+        }
+    }
+
+    fn direct_call(
+        &mut self,
+        function: FunctionId,
+        arguments: &[ExprId],
+        destination: Option<Operand>,
+        span: Span,
+    ) -> Operand {
+        match (self.sema.shortcut(function), arguments) {
+            (Some(Shortcut::Zero), &[object]) => return self.zero(object, span),
+            (Some(Shortcut::Copy), &[object, source]) => {
+                self.copy_object(object, source, self.sema.functions[function].name == sparrow_syntax::sym::CTOR, span);
+                return NOTHING;
+            }
+            (Some(Shortcut::Nothing), _) => {
+                arguments.iter().for_each(|&argument| _ = self.value(argument));
+                return NOTHING;
+            }
+            _ => {}
+        }
+        if let Some(body) = self.body_to_inline(function) {
+            return self.inline(function, body, arguments, destination, span);
+        }
+        let arguments = arguments.iter().map(|&argument| self.value(argument)).collect();
+        let id = self.linker().function(function);
+        let result = self.emit(Operation::Call { function: id, arguments, destination }, span);
+        if self.sema.functions[function].modifiers.has(Flag::NoReturn) {
+            self.builder.unreachable(self.place(span));
+        }
+        result
+    }
+
+    fn copy_object(&mut self, object: ExprId, source: ExprId, is_construction: bool, span: Span) {
+        let destination = self.value(object);
+        match self.sema.expr(source).kind {
+            ExprKind::Spill(value) if is_construction && self.sema.expr(object).kind == ExprKind::Destination => {
+                self.value_into(destination, value);
+            }
+            _ => {
+                let source = self.value(source);
+                self.copy(destination, source, self.sema.ty(object), span);
+            }
+        }
+    }
+
+    fn body_to_inline(&mut self, function: FunctionId) -> Option<ExprId> {
+        let Function { modifiers, span, ref parameters, .. } = self.sema.functions[function];
+        let has_lazy = parameters.iter().any(|parameter| parameter.ty.is_lazy());
+        if !modifiers.has(Flag::Inline) && !has_lazy || modifiers.has(Flag::NoInline) || modifiers.native.is_some() {
+            return None;
+        }
+        let callers = || std::iter::successors(Some(self.frame), |&frame| self.frames[frame].caller);
+        let is_stepped_into = self.target.options.debug_info && has_lazy && !self.sema.sources.is_library(span);
+        if is_stepped_into
+            || callers().count() > MAX_INLINE_DEPTH
+            || callers().any(|frame| self.frames[frame].function == Some(function))
+        {
+            return None;
+        }
+        if self.target.at_ct {
+            self.sema.note_dependence(function, span);
+        }
+        let Query::Done(Some(body)) = self.sema.body(function) else { return None };
+        (!has_lazy || self.forces_each_at_most_once(body)).then_some(body)
+    }
+
+    /// Otherwise inlining would copy an argument, and nested calls would grow exponentially.
+    fn forces_each_at_most_once(&self, body: ExprId) -> bool {
+        let (mut forced, mut pending) = (Vec::new(), vec![body]);
+        while let Some(expr) = pending.pop() {
+            match self.sema.expr(expr).kind {
+                ExprKind::Force(local) if forced.contains(&local) => return false,
+                ExprKind::Force(local) => forced.push(local),
+                _ => self.sema.hir.for_each_child(expr, |child| pending.push(child)),
+            }
+        }
+        true
+    }
+
+    fn inline(
+        &mut self,
+        function: FunctionId,
+        body: ExprId,
+        arguments: &[ExprId],
+        destination: Option<Operand>,
+        span: Span,
+    ) -> Operand {
+        let caller = self.frame;
+        let Function { span: declared, source, .. } = self.sema.functions[function];
+        let is_blamed_on_caller =
+            self.sema.sources.is_library(declared) || matches!(source, FunctionSource::Generated(..));
+        let blamed = is_blamed_on_caller.then(|| self.place(span));
+        self.enter_frame(
+            Frame { function: Some(function), caller: Some(caller), result: destination, blamed, ..Frame::default() },
+            body,
+        );
+        let callee = self.frame;
+        for ((local, ty), &argument) in self.passed_parameters(function).into_iter().zip(arguments) {
+            let needs_no_memory = self.needs_no_memory(local);
+            self.frame = caller;
+            let binding = match self.sema.expr(argument).kind {
+                ExprKind::Defer(argument) => Ok(Binding::Deferred { argument, frame: caller }),
+                ExprKind::Spill(value) if needs_no_memory && let Some(scalar) = self.sema.scalar_of(ty) => {
+                    Ok(Binding::Contents(self.value(value), scalar))
+                }
+                _ => Err(self.value(argument)),
+            };
+            self.frame = callee;
+            match binding {
+                Ok(binding) => _ = self.frame().locals.insert(local, binding),
+                Err(operand) => self.bind_parameter(local, ty, operand, 0),
+            }
+        }
+        let result = self.sema.result_type(function, span);
+        let value = self.inlined_body(body, result, span);
+        self.frames.truncate(callee);
+        self.frame = caller;
+        value
+    }
+
+    fn inlined_body(&mut self, body: ExprId, result: Type, span: Span) -> Operand {
+        let scalar = (!result.is_void() && !self.is_aggregate(result)).then(|| self.operand_scalar(result));
+        // A scalar that is returned only at the very end needs no slot to merge in.
+        let statements = match self.sema.expr(body).kind {
+            ExprKind::Block(list) => self.sema.hir.list(list).to_vec(),
+            _ => vec![body],
+        };
+        if let (Some(_), Some((&last, earlier))) = (scalar, statements.split_last())
+            && let ExprKind::Return(Some(value)) = self.sema.expr(last).kind
+            && !earlier.iter().chain([&value]).any(|&statement| self.may_return(statement))
+        {
+            return self.scoped(span, |this| {
+                earlier.iter().for_each(|&statement| this.statement(statement));
+                this.value(value)
+            });
+        }
+        let (exit, slot) = (self.builder.label(), scalar.map(|scalar| self.builder.slot(scalar.layout())));
+        let cleanups = self.cleanups.len();
+        let frame = self.frame();
+        (frame.exit, frame.result) = (Some((exit, cleanups)), slot.or(frame.result));
+        self.scoped(span, |this| this.statement(body));
+        self.fall_off_the_end(!result.is_void(), span);
+        self.jump(exit, span);
+        self.start(exit);
+        scalar.zip(slot).map_or(NOTHING, |(scalar, slot)| self.load(scalar, slot, span))
+    }
+
+    fn may_return(&self, statement: ExprId) -> bool {
+        let mut pending = vec![statement];
+        while let Some(expr) = pending.pop() {
+            if matches!(self.sema.expr(expr).kind, ExprKind::Return(_)) {
+                return true;
+            }
+            self.sema.hir.for_each_child(expr, |child| pending.push(child));
+        }
+        false
+    }
+
+    /// The address of `function`, or of an adapter if C's convention for its result is not a `FunctionPtr`'s.
+    pub(super) fn function_address(&mut self, function: FunctionId) -> Operand {
+        let (id, span) = (self.linker().function(function), self.sema.functions[function].span);
+        let result = self.sema.result_type(function, span);
+        if !self.is_native(function) || !self.sema.is_built_in_place(result) {
+            return Operand::Function(id);
+        }
+        let signature = Signature { result: Returning::InPlace(self.layout(result, span)), ..self.signature(function) };
+        let mut adapter = Lowerer::new(self.sema, self.target, span);
+        let arguments = (0..signature.parameters.len() as u32).map(Operand::Parameter).collect();
+        adapter.emit(Operation::Call { function: id, arguments, destination: Some(Operand::Result) }, span);
+        adapter.builder.ret(None, span);
+        let adapter: Option<ir::FunctionId> = adapter.finish_anonymous("adapter", signature, span);
+        adapter.map_or_else(|| self.fail(), Operand::Function)
+    }
+}

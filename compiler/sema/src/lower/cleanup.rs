@@ -1,0 +1,90 @@
+//! Destroying objects on every way out of their scope.
+
+use sparrow_ir::{Operand, Operation, Scalar};
+use sparrow_syntax::Span;
+
+use super::Lowerer;
+use crate::model::*;
+
+#[derive(Clone, Copy)]
+pub(super) enum Cleanup {
+    /// `flag` is a slot that says whether the object was built, if it may not have been.
+    Destroy {
+        object: Operand,
+        destructor: FunctionId,
+        flag: Option<Operand>,
+    },
+    Run {
+        statement: ExprId,
+        frame: usize,
+    },
+}
+
+impl Lowerer<'_> {
+    /// The destructor, unless it does nothing.
+    pub(super) fn needed(&mut self, destructor: Option<FunctionId>) -> Option<FunctionId> {
+        destructor.filter(|&destructor| self.sema.shortcut(destructor) != Some(Shortcut::Nothing))
+    }
+
+    /// Has `object`, which has just been built, destroyed when the present scope is left.
+    pub(super) fn destroy_later(&mut self, object: Operand, destructor: Option<FunctionId>, span: Span) {
+        let Some(destructor) = self.needed(destructor).filter(|_| !self.keeps_temporaries) else { return };
+        let flag = self.is_conditional.then(|| {
+            let flag = self.builder.slot(Scalar::Bool.layout());
+            self.builder.clear_on_entry(flag, span);
+            self.store(Scalar::Bool, flag, Operand::Constant(Scalar::Bool, 1), span);
+            flag
+        });
+        self.cleanups.push(Cleanup::Destroy { object, destructor, flag });
+    }
+
+    /// Lowers code whose objects are destroyed where it ends.
+    pub(super) fn scoped<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = self.cleanups.len();
+        let answer = self.opened(lower);
+        self.unwind_to(depth, span);
+        self.cleanups.truncate(depth);
+        answer
+    }
+
+    /// Lowers code as the start of a scope that the caller will close.
+    pub(super) fn opened<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (std::mem::take(&mut self.is_conditional), std::mem::take(&mut self.keeps_temporaries));
+        let answer = lower(self);
+        (self.is_conditional, self.keeps_temporaries) = outer;
+        answer
+    }
+
+    /// Runs the cleanups above the first `depth`, last first, on the present path only.
+    pub(super) fn unwind_to(&mut self, depth: usize, span: Span) {
+        for index in (depth..self.cleanups.len()).rev() {
+            match self.cleanups[index] {
+                _ if !self.builder.is_reachable() => return,
+                Cleanup::Destroy { object, destructor, flag: None } => self.destroy(object, destructor, span),
+                Cleanup::Destroy { object, destructor, flag: Some(flag) } => {
+                    let (built, end) = (self.builder.label(), self.builder.label());
+                    let is_built = self.load(Scalar::Bool, flag, span);
+                    self.builder.branch(is_built, built, end, self.place(span));
+                    self.start(built);
+                    // The statement may run again, and skip the object next time.
+                    self.store(Scalar::Bool, flag, Operand::Constant(Scalar::Bool, 0), span);
+                    self.destroy(object, destructor, span);
+                    self.jump(end, span);
+                    self.start(end);
+                }
+                Cleanup::Run { statement, frame } => {
+                    let inner = std::mem::replace(&mut self.frame, frame);
+                    self.statement(statement);
+                    self.frame = inner;
+                }
+            }
+        }
+    }
+
+    pub(super) fn destroy(&mut self, object: Operand, destructor: FunctionId, span: Span) {
+        let result = self.sema.result_type(destructor, span);
+        let destination = self.is_aggregate(result).then(|| self.slot(result, span));
+        let function = self.linker().function(destructor);
+        self.emit(Operation::Call { function, arguments: [object].into(), destination }, span);
+    }
+}

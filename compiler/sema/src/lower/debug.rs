@@ -1,0 +1,67 @@
+//! Variables and their types, for a debugger.
+
+use sparrow_ir::{DebugField, DebugType, DebugTypeId, Operand, Scalar, Variable};
+use sparrow_syntax::{Span, Symbol};
+
+use super::Lowerer;
+use crate::compilation::with_stack;
+use crate::model::*;
+
+impl Lowerer<'_> {
+    /// Whether a debugger shows `local`. Those of inlined functions would seem to be the caller's.
+    pub(super) fn is_shown(&self, local: LocalId) -> bool {
+        self.target.options.debug_info && self.frame == 0 && self.sema.hir.locals[local].name.is_some()
+    }
+
+    /// Memory for `local`: for its value, or if `stored` has a category, for its address.
+    pub(super) fn variable_slot(&mut self, local: LocalId, stored: Type, parameter: Option<u32>) -> Operand {
+        let Local { name, span, .. } = self.sema.hir.locals[local];
+        let layout = if stored.is_place() { Scalar::Pointer.layout() } else { self.layout(stored, span) };
+        match name.filter(|_| self.is_shown(local)) {
+            Some(name) => {
+                let ty = self.debug_type(stored, span);
+                self.builder.variable_slot(layout, Variable { name, ty, span, scope: self.block, parameter })
+            }
+            None => self.builder.slot(layout),
+        }
+    }
+
+    pub(super) fn debug_type(&mut self, ty: Type, span: Span) -> DebugTypeId {
+        let ty = if ty.is_place() { ty.mutable() } else { ty };
+        if let Some(&id) = self.linker().debug_type_ids.get(&ty) {
+            return id;
+        }
+        // The id comes first, as the fields may lead back here.
+        let id = self.linker().debug_types.push(DebugType::Character);
+        self.linker().debug_type_ids.insert(ty, id);
+        self.linker().debug_types[id] = with_stack(|| match self.sema.scalar_of(ty) {
+            _ if ty.is_place() => DebugType::Reference(self.debug_type(ty.plain(), span)),
+            _ if ty.is_reference() => DebugType::Pointer(self.debug_type(ty.target().plain(), span)),
+            _ if ty == self.sema.known.char => DebugType::Character,
+            Some(scalar) => DebugType::Scalar { name: self.sema.describe(ty), scalar },
+            None => DebugType::Struct {
+                name: self.sema.describe(ty),
+                layout: self.layout(ty, span),
+                fields: self.debug_fields(ty, span),
+            },
+        });
+        id
+    }
+
+    fn debug_fields(&mut self, ty: Type, span: Span) -> Vec<DebugField> {
+        const MOST_ELEMENTS_SHOWN: u32 = 64;
+        let datatype = ty.datatype();
+        if let Representation::Storage { element, count } = self.sema.datatypes[datatype].representation {
+            let (size, ty) = (self.layout(element, span).size, self.debug_type(element, span));
+            let field = |index| DebugField { name: Symbol::new(&format!("_{index}")), offset: index * size, ty };
+            return (0..count.min(MOST_ELEMENTS_SHOWN)).map(field).collect();
+        }
+        let indices = self.sema.field_indices(datatype);
+        let field = |index| {
+            let Field { name, offset, .. } = *self.sema.field(datatype, index);
+            let ty = self.sema.field_type(datatype, index, span).plain();
+            DebugField { name, offset, ty: self.debug_type(ty, span) }
+        };
+        indices.map(field).collect()
+    }
+}

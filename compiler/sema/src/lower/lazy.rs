@@ -1,0 +1,108 @@
+//! Lazy parameters. Where the callee is not inlined, it gets a closure on the caller's stack: the address of a
+//! function that evaluates the argument, followed by what that needs of the caller's frame.
+
+use sparrow_ir::{Layout, Operand, Operation, Passing, Returning, Scalar, Signature};
+use sparrow_syntax::Span;
+
+use super::{Binding, Frame, Lowerer, NOTHING};
+use crate::model::*;
+
+/// The room for the function's address, and for each capture.
+const WORD: u32 = 8;
+
+impl Lowerer<'_> {
+    pub(super) fn force(&mut self, local: LocalId, ty: Type, destination: Option<Operand>, span: Span) -> Operand {
+        match self.binding(local, span) {
+            Some(Binding::Deferred { argument, frame }) => {
+                let callee = std::mem::replace(&mut self.frame, frame);
+                let value = self.evaluate_argument(argument, destination, span);
+                self.frame = callee;
+                value
+            }
+            Some(Binding::Operand(closure, ..)) => {
+                let code = self.load(Scalar::Pointer, closure, span);
+                let signature = Box::new(self.thunk_signature(ty, span));
+                self.emit(Operation::CallIndirect { signature, arguments: [code, closure].into(), destination }, span)
+            }
+            _ => self.fail(),
+        }
+    }
+
+    fn evaluate_argument(&mut self, argument: ExprId, destination: Option<Operand>, span: Span) -> Operand {
+        self.scoped(span, |this| match destination {
+            Some(destination) => {
+                this.build(destination, argument);
+                NOTHING
+            }
+            None => this.value(argument),
+        })
+    }
+
+    fn thunk_signature(&mut self, result: Type, span: Span) -> Signature {
+        Signature { parameters: vec![Passing::Scalar(Scalar::Pointer)], result: self.returning(result, span) }
+    }
+
+    /// A closure that evaluates `argument`, which is written in `frame` and gives a `ty`.
+    pub(super) fn closure(&mut self, argument: ExprId, frame: usize, ty: Type) -> Operand {
+        let span = self.sema.expr(argument).span;
+        let captures = self.captures(argument, frame);
+        let closure = self.builder.slot(Layout { size: WORD * (1 + captures.len() as u32), align: WORD });
+        let (signature, blamed) = (self.thunk_signature(ty, span), self.frames[frame].blamed);
+
+        let mut thunk = Lowerer::new(self.sema, self.target, span);
+        thunk.enter_frame(Frame { blamed, ..Frame::default() }, argument);
+        for (&(local, binding), position) in captures.iter().zip(1..) {
+            let field = thunk.offset(Operand::Parameter(0), WORD * position, span);
+            let binding = match binding {
+                Binding::Operand(_, scalar, region) => {
+                    Binding::Operand(thunk.load(scalar, field, span), scalar, region)
+                }
+                Binding::Contents(_, scalar) => Binding::Contents(thunk.load(scalar, field, span), scalar),
+                Binding::Deferred { .. } => binding,
+            };
+            thunk.frame().locals.insert(local, binding);
+        }
+        let destination =
+            matches!(signature.result, Returning::Aggregate(_) | Returning::InPlace(_)).then_some(Operand::Result);
+        let value = crate::compilation::with_stack(|| thunk.evaluate_argument(argument, destination, span));
+        thunk.builder.ret(matches!(signature.result, Returning::Scalar(_)).then_some(value), span);
+        let Some(code) = thunk.finish_anonymous("lazy argument", signature, span) else { return self.fail() };
+
+        self.store(Scalar::Pointer, closure, Operand::Function(code), span);
+        for ((_, binding), position) in captures.into_iter().zip(1..) {
+            if let Binding::Operand(value, scalar, _) | Binding::Contents(value, scalar) = binding {
+                let field = self.offset(closure, WORD * position, span);
+                self.store(scalar, field, value, span);
+            }
+        }
+        closure
+    }
+
+    /// The locals of `frame` that `argument` uses, each bound to an operand.
+    fn captures(&mut self, argument: ExprId, frame: usize) -> Vec<(LocalId, Binding)> {
+        let (mut used, mut own, mut pending) = (Vec::new(), Vec::new(), vec![argument]);
+        while let Some(expr) = pending.pop() {
+            match self.sema.expr(expr).kind {
+                ExprKind::Local(local) | ExprKind::Force(local) => used.push(local),
+                ExprKind::Bind { local, .. } | ExprKind::Declare { local, .. } => own.push(local),
+                _ => {}
+            }
+            self.sema.hir.for_each_child(expr, |child| pending.push(child));
+        }
+        used.sort_unstable();
+        used.dedup();
+        own.sort_unstable();
+        used.retain(|local| own.binary_search(local).is_err());
+        let capture = |local: LocalId| {
+            let binding = match *self.frames[frame].locals.get(&local)? {
+                Binding::Deferred { argument, frame } => {
+                    let closure = self.closure(argument, frame, self.sema.hir.locals[local].ty.eager());
+                    Binding::Operand(closure, Scalar::Pointer, sparrow_ir::Region::GENERAL)
+                }
+                binding => binding,
+            };
+            Some((local, binding))
+        };
+        used.into_iter().filter_map(capture).collect()
+    }
+}

@@ -1,0 +1,107 @@
+//! The IR's own numbering of functions, globals and data, which holds only what is reached.
+
+use rustc_hash::FxHashMap;
+use sparrow_ir::{self as ir, Data, DataId, Region, Relocation};
+use sparrow_syntax::Symbol;
+use sparrow_syntax::arena::Arena;
+use sparrow_syntax::ast::TextId;
+
+use super::Lowerer;
+use crate::model::hir::BlobId;
+use crate::model::*;
+
+#[derive(Default)]
+pub(crate) struct Linker {
+    function_ids: FxHashMap<FunctionId, ir::FunctionId>,
+    /// What each IR function comes from. Those with no source are lowered as soon as they are named.
+    pub(super) sources: Arena<ir::FunctionId, Option<FunctionId>>,
+    pub finished: Vec<(ir::FunctionId, ir::Function)>,
+    global_ids: FxHashMap<GlobalKey, ir::GlobalId>,
+    pub(super) globals: Arena<ir::GlobalId, GlobalKey>,
+    pub data: Arena<DataId, Data>,
+    texts: FxHashMap<Box<[u8]>, DataId>,
+    blobs: FxHashMap<BlobId, DataId>,
+    regions: FxHashMap<(DatatypeId, u32), Region>,
+    pub(super) debug_type_ids: FxHashMap<Type, ir::DebugTypeId>,
+    pub(super) debug_types: Arena<ir::DebugTypeId, ir::DebugType>,
+    pub(super) has_checks: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum GlobalKey {
+    Variable(GlobalId),
+    Symbol(Symbol),
+    ArgumentCount,
+    ArgumentVector,
+}
+
+impl Linker {
+    pub fn source(&self, function: ir::FunctionId) -> Option<FunctionId> {
+        self.sources[function]
+    }
+
+    pub fn global_key(&self, global: ir::GlobalId) -> GlobalKey {
+        self.globals[global]
+    }
+
+    pub(super) fn function(&mut self, function: FunctionId) -> ir::FunctionId {
+        *self.function_ids.entry(function).or_insert_with(|| self.sources.push(Some(function)))
+    }
+
+    pub(super) fn add_anonymous(&mut self, function: ir::Function) -> ir::FunctionId {
+        let id = self.sources.push(None);
+        self.finished.push((id, function));
+        id
+    }
+
+    pub(super) fn global(&mut self, key: GlobalKey) -> ir::GlobalId {
+        *self.global_ids.entry(key).or_insert_with(|| self.globals.push(key))
+    }
+
+    pub(super) fn find_global(&self, key: GlobalKey) -> Option<ir::GlobalId> {
+        self.global_ids.get(&key).copied()
+    }
+
+    /// `bytes` and a NUL.
+    pub(super) fn c_string(&mut self, bytes: &[u8]) -> DataId {
+        self.texts.get(bytes).copied().unwrap_or_else(|| {
+            let data = self.data.push(Data { bytes: [bytes, &[0]].concat(), align: 1, relocations: Vec::new() });
+            self.texts.insert(bytes.into(), data);
+            data
+        })
+    }
+
+    pub(super) fn region(&mut self, datatype: DatatypeId, field: u32) -> Region {
+        let next = Region(self.regions.len() as u32 + 1);
+        *self.regions.entry((datatype, field)).or_insert(next)
+    }
+}
+
+impl Lowerer<'_> {
+    /// The text's bytes, and their number.
+    pub(super) fn text_data(&mut self, text: TextId) -> (DataId, u32) {
+        let sema = &mut *self.sema;
+        let linker = if self.target.at_ct { &mut sema.interpreter.linker } else { &mut sema.run_time };
+        let bytes = sema.ast.text(text);
+        (linker.c_string(bytes), bytes.len() as u32)
+    }
+
+    pub(super) fn blob_data(&mut self, blob: BlobId) -> DataId {
+        if let Some(&data) = self.linker().blobs.get(&blob) {
+            return data;
+        }
+        let mut relocations = Vec::new();
+        for (offset, text) in self.sema.hir.blobs[blob].texts.clone() {
+            let (target, size) = self.text_data(text);
+            relocations.extend([
+                Relocation { offset, target, addend: 0 },
+                Relocation { offset: offset + 8, target, addend: size },
+            ]);
+        }
+        let source = &self.sema.hir.blobs[blob];
+        let data = Data { bytes: source.bytes.clone(), align: source.align, relocations };
+        let data = self.linker().data.push(data);
+        self.linker().blobs.insert(blob, data);
+        data
+    }
+}

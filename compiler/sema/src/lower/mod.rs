@@ -1,0 +1,281 @@
+//! From the typed tree to IR, one function at a time, for the interpreter or for the code generator.
+
+mod calls;
+mod cleanup;
+mod debug;
+mod lazy;
+mod linker;
+mod program;
+mod signatures;
+mod statements;
+mod values;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sparrow_ir::{self as ir, Builder, Label, Layout, Operand, Operation, Region, Scalar};
+use sparrow_syntax::Span;
+
+use self::cleanup::Cleanup;
+pub(crate) use self::linker::{GlobalKey, Linker};
+use crate::Compilation;
+use crate::declarations::Flag;
+use crate::limits::Limit;
+use crate::model::*;
+
+/// How a program is lowered.
+#[derive(Clone, Copy)]
+pub struct Lowering {
+    /// Whether a bad index, a null reference and the like stop the program with a message.
+    pub checks: bool,
+    pub debug_info: bool,
+    /// Without it, a program that has no `sprMain` gives an object for another program to link.
+    pub needs_main: bool,
+    /// Whether the interpreter will run it.
+    pub interpreted: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Target {
+    options: Lowering,
+    at_ct: bool,
+}
+
+impl Target {
+    pub const COMPILE_TIME: Self = Self {
+        options: Lowering { checks: true, debug_info: false, needs_main: false, interpreted: true },
+        at_ct: true,
+    };
+}
+
+/// Lowers one IR function.
+struct Lowerer<'a> {
+    sema: &'a mut Compilation,
+    target: Target,
+    builder: Builder,
+    /// The function itself, then each call that is being inlined.
+    frames: Vec<Frame>,
+    frame: usize,
+    cleanups: Vec<Cleanup>,
+    destinations: Vec<Operand>,
+    /// Whether the present code may be skipped while the rest of its statement runs.
+    is_conditional: bool,
+    /// Whether temporaries must outlive this function, as the value of a ct expression may refer to them.
+    keeps_temporaries: bool,
+    /// The innermost block, for debug information.
+    block: Span,
+    instructions: usize,
+    failed: bool,
+}
+
+#[derive(Default)]
+struct Frame {
+    function: Option<FunctionId>,
+    /// The frame that this one is inlined in.
+    caller: Option<usize>,
+    locals: FxHashMap<LocalId, Binding>,
+    /// The locals that are used other than by loading them. The rest need no memory.
+    addressed: FxHashSet<LocalId>,
+    loops: Vec<Loop>,
+    /// Where the result goes, if it goes to memory.
+    result: Option<Operand>,
+    /// Where an inlined `return` leads, with the number of cleanups that it leaves alone.
+    exit: Option<(Label, usize)>,
+    /// For library code inlined in the user's: the call, which stands for all of it.
+    blamed: Option<Span>,
+}
+
+#[derive(Clone, Copy)]
+enum Binding {
+    /// What the local stands for: its address, or if it has no category, its value.
+    Operand(Operand, Scalar, Region),
+    /// The value of a scalar variable that never changes.
+    Contents(Operand, Scalar),
+    /// The argument of a lazy parameter of an inlined function.
+    Deferred { argument: ExprId, frame: usize },
+}
+
+#[derive(Clone, Copy)]
+struct Loop {
+    next_pass: Label,
+    end: Label,
+    cleanups: usize,
+}
+
+impl Compilation {
+    /// Lowers `function` into the target's linker. `None` if it has errors.
+    pub(crate) fn lower_function(&mut self, function: FunctionId, target: Target) -> Option<()> {
+        let Query::Done(body) = self.body(function) else { return None };
+        let Function { name, span, modifiers, source, .. } = self.functions[function];
+        crate::context::set_current_place(span);
+        let mut lowerer = Lowerer::new(self, target, span);
+        let signature = lowerer.signature(function);
+        if let Some(body) = body {
+            lowerer.function_body(function, body, &signature);
+        }
+        let linkage = match body {
+            None if modifiers.intrinsic.is_some() => ir::Linkage::Host,
+            None => ir::Linkage::Imported,
+            Some(_) if modifiers.native.is_some() => ir::Linkage::Exported,
+            Some(_) => ir::Linkage::Internal,
+        };
+        let inlining = match () {
+            () if modifiers.has(Flag::Cold) => ir::Inlining::Cold,
+            () if modifiers.has(Flag::NoInline) => ir::Inlining::Never,
+            () if modifiers.has(Flag::Inline) => ir::Inlining::Always,
+            () => ir::Inlining::Default,
+        };
+        let lowered = lowerer.finish(modifiers.native.unwrap_or(name).as_str(), signature, span, body.is_some())?;
+        let in_library = lowered.in_library || matches!(source, FunctionSource::Generated(..));
+        let linker = self.linker(target);
+        let id = linker.function(function);
+        linker.finished.push((id, ir::Function { linkage, inlining, in_library, ..lowered }));
+        Some(())
+    }
+
+    /// Lowers a function without parameters that gives the value of `expr`, or its address.
+    pub(crate) fn lower_evaluation(&mut self, expr: ExprId) -> Option<ir::FunctionId> {
+        let Expr { ty, span, .. } = *self.expr(expr);
+        let mut lowerer = Lowerer::new(self, Target::COMPILE_TIME, span);
+        lowerer.enter_frame(Frame::default(), expr);
+        let scalar = (!ty.is_void()).then(|| lowerer.operand_scalar(ty));
+        let value = if scalar == Some(Scalar::Pointer) {
+            lowerer.keeps_temporaries = true;
+            lowerer.value(expr)
+        } else {
+            lowerer.scoped(span, |this| this.value(expr))
+        };
+        lowerer.builder.ret(scalar.map(|_| value), span);
+        let result = scalar.map_or(ir::Returning::Nothing, ir::Returning::Scalar);
+        lowerer.finish_anonymous("the expression", ir::Signature { parameters: Vec::new(), result }, span)
+    }
+
+    fn linker(&mut self, target: Target) -> &mut Linker {
+        if target.at_ct { &mut self.interpreter.linker } else { &mut self.run_time }
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    fn new(sema: &'a mut Compilation, target: Target, span: Span) -> Self {
+        Self {
+            sema,
+            target,
+            builder: Builder::default(),
+            frames: Vec::new(),
+            frame: 0,
+            cleanups: Vec::new(),
+            destinations: Vec::new(),
+            is_conditional: false,
+            keeps_temporaries: false,
+            block: span,
+            instructions: 0,
+            failed: false,
+        }
+    }
+
+    /// An internal function of what has been built; `None` after an error.
+    fn finish(mut self, name: &str, signature: ir::Signature, span: Span, has_body: bool) -> Option<ir::Function> {
+        if self.builder.is_reachable() {
+            self.builder.unreachable(span);
+        }
+        (!self.failed).then(|| ir::Function {
+            name: name.to_owned(),
+            linkage: ir::Linkage::Internal,
+            signature,
+            inlining: ir::Inlining::Default,
+            in_library: self.sema.sources.is_library(span),
+            span,
+            body: has_body.then(|| self.builder.finish()),
+        })
+    }
+
+    /// Finishes a function that no declaration stands for, and hands it to the linker.
+    fn finish_anonymous(mut self, name: &str, signature: ir::Signature, span: Span) -> Option<ir::FunctionId> {
+        let (builder, failed, target) = (std::mem::take(&mut self.builder), self.failed, self.target);
+        let function =
+            Lowerer { builder, failed, ..Lowerer::new(self.sema, target, span) }.finish(name, signature, span, true)?;
+        Some(self.linker().add_anonymous(function))
+    }
+
+    fn linker(&mut self) -> &mut Linker {
+        self.sema.linker(self.target)
+    }
+
+    /// Makes `frame` the present one, for lowering `body` in it.
+    fn enter_frame(&mut self, mut frame: Frame, body: ExprId) {
+        let mut pending = vec![body];
+        let mut visited = 0;
+        while let Some(expr) = pending.pop() {
+            let hir = &self.sema.hir;
+            match hir.exprs[expr].kind {
+                ExprKind::Load(object) if matches!(hir.exprs[object].kind, ExprKind::Local(_)) => {}
+                ExprKind::Local(local) => _ = frame.addressed.insert(local),
+                _ => hir.for_each_child(expr, |child| pending.push(child)),
+            }
+            visited += 1;
+            // Shared nodes can make a small tree stand for a vast one.
+            if visited % 4096 == 0 && !self.sema.within_limit(Limit::Instructions, visited, self.block) {
+                self.failed = true;
+                break;
+            }
+        }
+        self.frame = self.frames.len();
+        self.frames.push(frame);
+    }
+
+    fn frame(&mut self) -> &mut Frame {
+        &mut self.frames[self.frame]
+    }
+
+    /// The place that an instruction for code at `span` has.
+    fn place(&self, span: Span) -> Span {
+        self.frames.get(self.frame).and_then(|frame| frame.blamed).unwrap_or(span)
+    }
+
+    fn emit(&mut self, operation: Operation, span: Span) -> Operand {
+        self.instructions += 1;
+        self.builder.emit(operation, self.place(span))
+    }
+
+    /// Stands for a value that could not be lowered.
+    fn fail(&mut self) -> Operand {
+        self.failed = true;
+        NOTHING
+    }
+
+    fn layout(&mut self, ty: Type, span: Span) -> Layout {
+        self.sema.layout(ty, span).unwrap_or_else(|| {
+            self.failed = true;
+            Layout { size: 0, align: 1 }
+        })
+    }
+
+    /// What the operand for an expression of type `ty` is: all but plain scalars are addresses.
+    fn operand_scalar(&self, ty: Type) -> Scalar {
+        self.sema.scalar_of(ty).filter(|_| !ty.is_place() && !ty.is_lazy()).unwrap_or(Scalar::Pointer)
+    }
+
+    fn slot(&mut self, ty: Type, span: Span) -> Operand {
+        if self.keeps_temporaries {
+            return self
+                .sema
+                .allocate(ty, span)
+                .map_or_else(|| self.fail(), |address| Operand::Constant(Scalar::Pointer, address));
+        }
+        let layout = self.layout(ty, span);
+        self.builder.slot(layout)
+    }
+
+    fn load(&mut self, ty: Scalar, address: Operand, span: Span) -> Operand {
+        self.emit(Operation::Load { ty, address, region: Region::GENERAL }, span)
+    }
+
+    fn store(&mut self, ty: Scalar, address: Operand, value: Operand, span: Span) {
+        self.emit(Operation::Store { ty, address, value, region: Region::GENERAL }, span);
+    }
+
+    fn offset(&mut self, base: Operand, offset: u32, span: Span) -> Operand {
+        if offset == 0 { base } else { self.emit(Operation::Field { base, offset }, span) }
+    }
+}
+
+/// The operand of an expression that has no value.
+const NOTHING: Operand = Operand::Constant(Scalar::Bool, 0);

@@ -1,0 +1,85 @@
+//! How values are passed and returned.
+
+use sparrow_ir::{Aggregate, Passing, Returning, Scalar, Signature};
+use sparrow_syntax::Span;
+
+use super::Lowerer;
+use crate::model::*;
+
+impl Lowerer<'_> {
+    pub(super) fn signature(&mut self, function: FunctionId) -> Signature {
+        let Function { span, ref parameters, .. } = self.sema.functions[function];
+        let parameters = parameters.clone();
+        let passed = parameters.iter().filter(|parameter| matches!(parameter.passed, Passed::AtRunTime(_)));
+        let parameters = passed.map(|parameter| self.passing(parameter.ty, span)).collect();
+        let result = self.sema.result_type(function, span);
+        let result = match self.returning(result, span) {
+            Returning::InPlace(_) if self.is_native(function) => Returning::Aggregate(self.aggregate(result, span)),
+            returning => returning,
+        };
+        Signature { parameters, result }
+    }
+
+    /// Whether C code defines it or may call it.
+    pub(super) fn is_native(&self, function: FunctionId) -> bool {
+        let Function { modifiers, source, .. } = self.sema.functions[function];
+        let FunctionSource::Written(template) = source else { return false };
+        let has_no_body = matches!(
+            self.sema.ast.node(self.sema.templates[template].node),
+            sparrow_syntax::Node::Function { body: None, .. }
+        );
+        modifiers.native.is_some() || has_no_body && modifiers.intrinsic.is_none()
+    }
+
+    pub(super) fn passing(&mut self, ty: Type, span: Span) -> Passing {
+        match self.is_aggregate(ty) {
+            true => Passing::Aggregate(self.aggregate(ty, span)),
+            false => Passing::Scalar(self.operand_scalar(ty)),
+        }
+    }
+
+    pub(super) fn returning(&mut self, ty: Type, span: Span) -> Returning {
+        match () {
+            () if ty.is_void() => Returning::Nothing,
+            () if !self.is_aggregate(ty) => Returning::Scalar(self.operand_scalar(ty)),
+            () if self.sema.is_bitwise(ty) => Returning::Aggregate(self.aggregate(ty, span)),
+            () => Returning::InPlace(self.layout(ty, span)),
+        }
+    }
+
+    /// Whether `ty` is a plain value that is no scalar.
+    pub(super) fn is_aggregate(&self, ty: Type) -> bool {
+        !ty.is_place() && !ty.is_lazy() && !ty.is_void() && self.sema.scalar_of(ty).is_none()
+    }
+
+    fn aggregate(&mut self, ty: Type, span: Span) -> Aggregate {
+        let mut aggregate = Aggregate { layout: self.layout(ty, span), scalars: Vec::new() };
+        if aggregate.layout.size <= Aggregate::MAX_DESCRIBED_SIZE && !self.failed {
+            self.collect_scalars(ty, 0, span, &mut aggregate.scalars);
+        }
+        aggregate
+    }
+
+    fn collect_scalars(&mut self, ty: Type, offset: u32, span: Span, scalars: &mut Vec<(u32, Scalar)>) {
+        if let Some(scalar) = self.sema.scalar_of(ty) {
+            return scalars.push((offset, scalar));
+        }
+        let datatype = ty.datatype();
+        let size = self.layout(ty, span).size;
+        match self.sema.datatypes[datatype].representation {
+            _ if size == 0 => {}
+            Representation::Storage { element, count } => {
+                (0..count)
+                    .for_each(|index| self.collect_scalars(element, offset + index * (size / count), span, scalars));
+            }
+            Representation::Bytes(_) => scalars.extend((0..size).map(|index| (offset + index, Scalar::U8))),
+            _ => {
+                for index in self.sema.field_indices(datatype) {
+                    let (field, own) =
+                        (self.sema.field_type(datatype, index, span), self.sema.field(datatype, index).offset);
+                    crate::compilation::with_stack(|| self.collect_scalars(field, offset + own, span, scalars));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! Grouping a flat sequence by precedence. This needs no types and no scopes, and takes linear time.
+//!
+//! The result is the tree in postfix order, so that it is walked with a loop and a stack: `a + b * c` gives
+//! `a b c * +`. Operands and infix operators are numbered from 0, so operator `i` stands after operand `i`.
+
+use smallvec::SmallVec;
+use sparrow_syntax::Symbol;
+
+/// How one operator groups.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fixity {
+    pub name: Symbol,
+    /// Higher binds tighter.
+    pub precedence: f64,
+    pub is_right_associative: bool,
+    pub is_non_associative: bool,
+    pub is_chained: bool,
+    pub family: Option<Symbol>,
+    /// The operator that closes this one's middle operand.
+    pub second: Option<Symbol>,
+}
+
+impl Fixity {
+    pub fn left_associative(name: Symbol, precedence: f64) -> Self {
+        Self {
+            name,
+            precedence,
+            is_right_associative: false,
+            is_non_associative: false,
+            is_chained: false,
+            family: None,
+            second: None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// Pushes an operand with its prefix operators.
+    Operand(usize),
+    /// Pushes an operand without them.
+    Bare(usize),
+    /// Applies the prefix operators of that operand to the top of the stack.
+    Prefixes(usize),
+    Infix(usize),
+    /// The first and the second operator, on three operands.
+    Ternary(usize, usize),
+    /// Two or more chained operators, on one more operand than that.
+    Chain(Box<[usize]>),
+}
+
+/// Two operators, the left one first, that the declarations leave in no order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FoldError {
+    NonAssociative(usize, usize),
+    MixedFamilies(usize, usize),
+}
+
+pub type Steps = SmallVec<[Step; 8]>;
+
+/// Groups `operators.len() + 1` operands. `has_prefix` says which have prefix operators, all of which have the
+/// precedence `prefix_level`. After an error it groups as if there were none.
+pub fn fold(operators: &[Fixity], has_prefix: impl Fn(usize) -> bool, prefix_level: f64) -> (Steps, Vec<FoldError>) {
+    let mut folder = Folder {
+        operators,
+        steps: Steps::new(),
+        errors: Vec::new(),
+        operands: SmallVec::new(),
+        waiting: SmallVec::new(),
+    };
+    let partners = match_seconds(operators);
+    for index in 0..=operators.len() {
+        let has_prefix = has_prefix(index);
+        folder.steps.push(if has_prefix { Step::Bare(index) } else { Step::Operand(index) });
+        folder.operands.push(Operand { root: None, prefixes: has_prefix.then_some(index) });
+        match partners.get(index).copied().flatten() {
+            _ if index == operators.len() => folder.reduce_enclosed(),
+            Some(first) if first < index => folder.close_middle(index),
+            partner => folder.push_operator(index, partner.is_some(), prefix_level),
+        }
+    }
+    (folder.steps, folder.errors)
+}
+
+/// For each operator, the other one of its three-operand pair. Empty if there is no pair.
+fn match_seconds(operators: &[Fixity]) -> Vec<Option<usize>> {
+    if operators.iter().all(|operator| operator.second.is_none()) {
+        return Vec::new();
+    }
+    let mut partners = vec![None; operators.len()];
+    let mut open: Vec<usize> = Vec::new();
+    // How many open operators wait for each second, so that other operators need no search.
+    let mut awaited: rustc_hash::FxHashMap<Option<Symbol>, usize> = Default::default();
+    for (index, operator) in operators.iter().enumerate() {
+        if awaited.get(&Some(operator.name)).is_some_and(|&count| count > 0) {
+            while let Some(first) = open.pop() {
+                *awaited.entry(operators[first].second).or_default() -= 1;
+                if operators[first].second == Some(operator.name) {
+                    (partners[first], partners[index]) = (Some(index), Some(first));
+                    break;
+                }
+            }
+        } else if operator.second.is_some() {
+            *awaited.entry(operator.second).or_default() += 1;
+            open.push(index);
+        }
+    }
+    partners
+}
+
+struct Folder<'a> {
+    operators: &'a [Fixity],
+    steps: Steps,
+    errors: Vec<FoldError>,
+    operands: SmallVec<[Operand; 8]>,
+    waiting: SmallVec<[Waiting; 8]>,
+}
+
+#[derive(Clone, Copy)]
+struct Operand {
+    /// The operator whose result it is.
+    root: Option<usize>,
+    /// The operand whose prefix operators are still to be applied to it.
+    prefixes: Option<usize>,
+}
+
+/// An operator that has its left operand.
+#[derive(Clone, Copy)]
+struct Waiting {
+    operator: usize,
+    role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Infix,
+    /// It continues the chain of the operator below it.
+    Link,
+    /// Its middle operand is being read.
+    Open,
+    Ternary {
+        second: usize,
+    },
+}
+
+impl Folder<'_> {
+    fn push_operator(&mut self, index: usize, opens: bool, prefix_level: f64) {
+        let next = self.operators[index];
+        let mut role = if opens { Role::Open } else { Role::Infix };
+        while let Some(&top) = self.waiting.last().filter(|top| top.role != Role::Open) {
+            let earlier = self.operators[top.operator];
+            if earlier.precedence < next.precedence {
+                break;
+            }
+            if earlier.precedence == next.precedence {
+                if earlier.is_chained && next.is_chained && !opens && matches!(top.role, Role::Infix | Role::Link) {
+                    role = Role::Link;
+                    break;
+                }
+                if earlier.is_non_associative || next.is_non_associative {
+                    self.errors.push(FoldError::NonAssociative(top.operator, index));
+                }
+                if earlier.name == next.name && next.is_right_associative {
+                    break;
+                }
+            }
+            self.reduce();
+        }
+        if next.precedence <= prefix_level || role == Role::Link {
+            self.apply_prefixes();
+        }
+        self.waiting.push(Waiting { operator: index, role });
+    }
+
+    fn close_middle(&mut self, second: usize) {
+        self.reduce_enclosed();
+        if let (Some(open), Some(middle)) = (self.waiting.last_mut(), self.operands.last_mut()) {
+            (open.role, middle.root) = (Role::Ternary { second }, None);
+        }
+    }
+
+    /// Finishes everything since the last open three-operand operator, or since the start.
+    fn reduce_enclosed(&mut self) {
+        while self.waiting.last().is_some_and(|top| top.role != Role::Open) {
+            self.reduce();
+        }
+        self.apply_prefixes();
+    }
+
+    fn apply_prefixes(&mut self) {
+        let Some(index) = self.operands.last_mut().and_then(|top| top.prefixes.take()) else { return };
+        match self.steps.last_mut() {
+            Some(last) if *last == Step::Bare(index) => *last = Step::Operand(index),
+            _ => self.steps.push(Step::Prefixes(index)),
+        }
+    }
+
+    fn reduce(&mut self) {
+        self.apply_prefixes();
+        let first = self.waiting.iter().rposition(|waiting| waiting.role != Role::Link).unwrap_or(0);
+        let Waiting { operator, role } = self.waiting[first];
+        let links = self.waiting.len() - first;
+        let (step, operand_count) = match role {
+            Role::Ternary { second } => (Step::Ternary(operator, second), 3),
+            _ if links == 1 => (Step::Infix(operator), 2),
+            _ => (Step::Chain(self.waiting[first..].iter().map(|link| link.operator).collect()), links + 1),
+        };
+        let leftmost = self.operands.len() - operand_count;
+        for (position, operand) in self.operands[leftmost..].iter().enumerate() {
+            let outer = self.waiting[first + position.min(links - 1)].operator;
+            if let Some(inner) = operand.root
+                && let (Some(a), Some(b)) = (self.operators[inner].family, self.operators[outer].family)
+                && a != b
+            {
+                self.errors.push(FoldError::MixedFamilies(inner.min(outer), inner.max(outer)));
+            }
+        }
+        self.steps.push(step);
+        self.waiting.truncate(first);
+        self.operands.truncate(leftmost + 1);
+        self.operands[leftmost].root = Some(operator);
+    }
+}

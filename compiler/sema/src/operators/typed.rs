@@ -1,0 +1,178 @@
+//! Grouping by the precedences of the overloads themselves.
+//!
+//! Every way to read each span of the sequence is found from those of the shorter spans. Readings that look the
+//! same from outside, in type and in their top operator, share one entry, which keeps the search polynomial.
+
+use sparrow_syntax::{Diagnostic, Span, Symbol};
+
+use super::fold::{Step, Steps};
+use super::sequence::Operand;
+use super::{Declared, Form, Terms};
+use crate::Compilation;
+use crate::model::*;
+
+const MAX_OPERATORS: usize = 64;
+/// A generic operator can give each tree a type of its own, and then nothing is shared.
+const MAX_CALLS: usize = 400_000;
+
+/// One tree over a span, with the level at which each of its operators is called.
+#[derive(Clone)]
+pub(crate) struct Tree {
+    pub steps: Steps,
+    pub levels: Vec<(usize, f64)>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Reading {
+    pub value: ExprId,
+    top: Option<(Symbol, f64)>,
+    /// Two are enough to show that there are several.
+    pub trees: Vec<Tree>,
+}
+
+struct Search<'a> {
+    terms: Terms,
+    declared: &'a [Declared],
+    operands: &'a [ExprId],
+    calls: usize,
+}
+
+impl Compilation {
+    /// `ordinary` is how the sequence would group if no overload had a level.
+    pub(super) fn typed_sequence(&mut self, terms: Terms, ordinary: &[Step], declared: &[Declared]) -> Operand {
+        let span = self.span(terms.node);
+        if ordinary.iter().any(|step| matches!(step, Step::Ternary(..) | Step::Chain(_))) {
+            return self.refuse_typed(span, "cannot also hold a chain or a three-operand operator".to_owned());
+        }
+        if declared.len() > MAX_OPERATORS {
+            return self.refuse_typed(span, format!("holds at most {MAX_OPERATORS} operators"));
+        }
+        let operands: Vec<ExprId> =
+            (0..=declared.len()).map(|index| self.expression(self.operand_node(terms, index))).collect();
+        if self.any_error(&operands) {
+            return (self.error_expr(span), span);
+        }
+        let mut search = Search { terms, declared, operands: &operands, calls: 0 };
+        // The second attempt must not add readings to a sequence that has one without it.
+        let mut readings = self.strictly(|this| this.readings(&mut search, true));
+        if readings.is_empty() && self.context.allows_second_attempt {
+            readings = self.readings(&mut search, true);
+        }
+        if search.calls > MAX_CALLS {
+            return self.refuse_typed(span, "has too many possible types here".to_owned());
+        }
+        if let [Reading { trees, .. }] = &readings[..]
+            && let [only] = &trees[..]
+        {
+            self.record_fold(terms, &only.steps);
+            return self.run_steps(terms, &only.steps, |_, index| operands[index]);
+        }
+        let is_ambiguous = !readings.is_empty();
+        if !is_ambiguous && !self.context.is_probe {
+            readings = self.readings(&mut search, false);
+        }
+        if readings.is_empty() && ordinary.iter().all(|step| !matches!(step, Step::Bare(_))) {
+            // No tree resolves, and the ordinary one shows where.
+            let result = self.run_steps(terms, ordinary, |_, index| operands[index]);
+            if self.is_error(result.0) {
+                return result;
+            }
+        }
+        (self.fail_with(span, |this| this.no_single_reading(terms, &readings, is_ambiguous)), span)
+    }
+
+    fn refuse_typed(&mut self, span: Span, problem: String) -> Operand {
+        let error = self.fail_with(span, |_| {
+            Diagnostic::error(
+                "typed-sequence",
+                span,
+                format!("an expression that is grouped by operand types {problem}"),
+            )
+            .help("split it with parentheses")
+        });
+        (error, span)
+    }
+
+    /// The readings of the whole sequence.
+    fn readings(&mut self, search: &mut Search<'_>, only_consistent: bool) -> Vec<Reading> {
+        let count = search.operands.len();
+        // `chart[first][length - 1]`.
+        let mut chart: Vec<Vec<Vec<Reading>>> = (search.operands.iter().enumerate())
+            .map(|(index, &value)| {
+                let tree = Tree { steps: [Step::Operand(index)].into_iter().collect(), levels: Vec::new() };
+                vec![vec![Reading { value, top: None, trees: vec![tree] }]]
+            })
+            .collect();
+        for length in 2..=count {
+            for first in 0..=count - length {
+                let mut cell = Vec::new();
+                for operator in first..first + length - 1 {
+                    for left in &chart[first][operator - first] {
+                        for right in &chart[operator + 1][first + length - operator - 2] {
+                            self.combine(search, operator, [left, right], only_consistent, &mut cell);
+                        }
+                    }
+                }
+                chart[first].push(cell);
+            }
+        }
+        chart.swap_remove(0).pop().unwrap_or_default()
+    }
+
+    fn combine(
+        &mut self,
+        search: &mut Search<'_>,
+        operator: usize,
+        sides: [&Reading; 2],
+        only_consistent: bool,
+        cell: &mut Vec<Reading>,
+    ) {
+        let Declared { fixity, is_typed, .. } = search.declared[operator];
+        let [left, right] = sides;
+        let is_consistent = |level: f64| {
+            let nests = |inner: Option<(Symbol, f64)>, on_the_right: bool| match inner {
+                Some((name, own)) if own == level => {
+                    let is_non_associative =
+                        |it: &Declared| it.fixity.is_non_associative && [name, fixity.name].contains(&it.fixity.name);
+                    on_the_right == (name == fixity.name && fixity.is_right_associative)
+                        && !search.declared.iter().any(is_non_associative)
+                }
+                Some((_, own)) => own > level,
+                None => true,
+            };
+            !only_consistent || nests(left.top, false) && nests(right.top, true)
+        };
+        if search.calls > MAX_CALLS || !is_typed && !is_consistent(fixity.precedence) {
+            return;
+        }
+        let node = self.operator_node(search.terms, operator);
+        let operands = sides.map(|side| (side.value, self.span(node)));
+        let value = self
+            .probe_expr(|this| this.unevaluated(|this| this.written_operator(node, Form::Infix, &operands, None).0));
+        let own_level = match self.operators.last_called.map(|function| self.functions[function].source) {
+            Some(FunctionSource::Written(template)) if is_typed => self.own_precedence(template),
+            _ => None,
+        };
+        let level = own_level.unwrap_or(fixity.precedence);
+        let value = value.filter(|_| is_consistent(level));
+        search.calls += 1;
+        let Some(value) = value else { return };
+        let top = Some((fixity.name, level));
+        let looks_the_same = |reading: &Reading| {
+            reading.top == top
+                && self.ty(reading.value) == self.ty(value)
+                && self.expr(reading.value).is_constant == self.expr(value).is_constant
+        };
+        let index = cell.iter().position(looks_the_same).unwrap_or_else(|| {
+            cell.push(Reading { value, top, trees: Vec::new() });
+            cell.len() - 1
+        });
+        let trees = &mut cell[index].trees;
+        let pairs = left.trees.iter().flat_map(|left| right.trees.iter().map(move |right| (left, right)));
+        let room = 2 - trees.len();
+        trees.extend(pairs.take(room).map(|(left, right)| Tree {
+            steps: left.steps.iter().chain(&right.steps).cloned().chain([Step::Infix(operator)]).collect(),
+            levels: [&left.levels[..], &[(operator, level)], &right.levels].concat(),
+        }));
+    }
+}

@@ -1,0 +1,194 @@
+//! Saying how a sequence was grouped, and why it could not be.
+
+use sparrow_syntax::{Diagnostic, Node, NodeId, Span, print};
+
+use crate::Compilation;
+use crate::operators::fold::{FoldError, Step};
+use crate::operators::{Declared, OperatorCall, Reading, Terms};
+
+/// Of a longer sequence, a message shows only the part around its subject.
+const LONGEST_SHOWN: u32 = 160;
+
+impl Compilation {
+    /// `tree` fully parenthesised, but for the outermost pair.
+    pub(crate) fn show_tree(&self, tree: NodeId) -> String {
+        let span = self.span(tree);
+        if span.end - span.start > LONGEST_SHOWN {
+            return self.quote(span);
+        }
+        self.parenthesised(tree, true)
+    }
+
+    fn parenthesised(&self, tree: NodeId, is_outermost: bool) -> String {
+        let inner = |node| self.parenthesised(node, false);
+        let name = |node| print::expression(&self.ast, &self.sources, node, &|_| None);
+        let text = match self.ast.node(tree) {
+            Node::Infix { operator, left, right } => format!("{} {} {}", inner(left), name(operator), inner(right)),
+            Node::Postfix { operator, operand } => format!("{} {}", inner(operand), name(operator)),
+            Node::Ternary { left, operator, middle, second, right } => {
+                format!("{} {} {} {} {}", inner(left), name(operator), inner(middle), name(second), inner(right))
+            }
+            Node::Chain(terms) => self.ast.list(terms).iter().map(|&term| inner(term)).collect::<Vec<_>>().join(" "),
+            Node::Prefix { operator, operand }
+                if matches!(self.ast.node(operand), Node::Infix { .. } | Node::Prefix { .. }) =>
+            {
+                return format!("{} {}", self.quote(self.span(operator)), inner(operand));
+            }
+            _ => return self.quote(self.span(tree)),
+        };
+        if is_outermost { text } else { format!("({text})") }
+    }
+
+    fn show_steps(&mut self, terms: Terms, steps: &[Step]) -> String {
+        let tree = self.tree_of_steps(terms, steps);
+        self.show_tree(tree)
+    }
+
+    /// "`*` has precedence 550".
+    pub(crate) fn describe_level(&self, declared: &Declared) -> String {
+        let (name, level) = (declared.fixity.name, declared.fixity.precedence);
+        match declared.precedence_from {
+            Some(_) => format!("`{name}` has precedence {level}"),
+            None => format!("`{name}` declares none, so it has the default, {level}"),
+        }
+    }
+
+    /// Adds how the sequence around a failed call was grouped.
+    pub(crate) fn with_grouping(&mut self, diagnostic: Diagnostic, call: &OperatorCall) -> Diagnostic {
+        let Some(terms) = call.sequence.and_then(|sequence| self.terms(sequence)) else { return diagnostic };
+        let span = self.span(terms.node);
+        let Node::Sequence(list) = self.ast.node(terms.node) else { return diagnostic };
+        if list.len() <= 3 || span.end - span.start > LONGEST_SHOWN {
+            return diagnostic;
+        }
+        let declared = self.declared_fixities(terms);
+        let fixities: Vec<_> = declared.iter().map(|declared| declared.fixity).collect();
+        let (steps, _) = self.fold_terms(terms, &fixities);
+        let position =
+            (0..declared.len()).find(|&index| self.span(self.operator_node(terms, index)) == call.site.focus);
+        let mut reasons: Vec<String> = Vec::new();
+        for index in position.into_iter().flat_map(|own| [own, own.wrapping_sub(1), own + 1]) {
+            let reason = declared.get(index).map(|declared| self.describe_level(declared));
+            reasons.extend(reason.filter(|reason| !reasons.contains(reason)));
+        }
+        if reasons.len() == 1 {
+            reasons.clear();
+        }
+        if list.len().is_multiple_of(2) {
+            reasons.push("a postfix operator applies to everything before it".to_owned());
+        }
+        let why = if reasons.is_empty() { String::new() } else { format!(":\n{}", reasons.join("; ")) };
+        diagnostic.note(format!("this groups as `{}`{why}", self.show_steps(terms, &steps)))
+    }
+
+    pub(crate) fn fold_error(
+        &mut self,
+        terms: Terms,
+        steps: &[Step],
+        declared: &[Declared],
+        error: FoldError,
+    ) -> Diagnostic {
+        let (FoldError::NonAssociative(first, second) | FoldError::MixedFamilies(first, second)) = error;
+        let (a, b) = (declared[first].fixity, declared[second].fixity);
+        let (code, message) = match (error, a.family, b.family) {
+            (FoldError::MixedFamilies(..), Some(x), Some(y)) => {
+                ("mixed-families", format!("`{}` ({x}) and `{}` ({y}) have no order between them", a.name, b.name))
+            }
+            _ if a.name == b.name => (
+                "non-associative",
+                format!("`{}` is not associative, so it cannot be repeated without parentheses", a.name),
+            ),
+            _ => {
+                let (own, other) = if a.is_non_associative { (a.name, b.name) } else { (b.name, a.name) };
+                ("non-associative", format!("`{own}` is not associative, so it cannot share an operand with `{other}`"))
+            }
+        };
+        let [first_span, second_span] = [first, second].map(|index| self.span(self.operator_node(terms, index)));
+        let diagnostic = Diagnostic::error(code, second_span, message).label(first_span, "");
+        // The operands of the two operators reach as far as the tighter operators around them.
+        let (start, end) = (extent(steps, first).0, extent(steps, second).1);
+        let operands = |from, to| self.span(self.operand_node(terms, from)).to(self.span(self.operand_node(terms, to)));
+        let whole = operands(start, end);
+        [operands(start, second), operands(first + 1, end)].into_iter().fold(diagnostic, |diagnostic, inner| {
+            let part = |start, end| self.sources.text(Span { start, end, ..whole });
+            let bracketed = format!("({})", part(inner.start, inner.end));
+            let title = match whole.end - whole.start <= LONGEST_SHOWN {
+                true => format!("write `{}{bracketed}{}`", part(whole.start, inner.start), part(inner.end, whole.end)),
+                false => format!("put parentheses around `{}`", self.quote(inner)),
+            };
+            diagnostic.fix(title, [(inner, bracketed)])
+        })
+    }
+
+    pub(crate) fn disputed_grouping(
+        &mut self,
+        terms: Terms,
+        used: &[Step],
+        other: &[Step],
+        disputed: &Declared,
+    ) -> Diagnostic {
+        let message = format!("two imports disagree about how `{}` groups", disputed.fixity.name);
+        let mut diagnostic = Diagnostic::warning("disputed-grouping", self.span(terms.node), message);
+        if let Some((_, first, second)) = disputed.rival {
+            for (steps, decl, verb) in [(used, first, "groups"), (other, second, "would group")] {
+                let (tree, decl) = (self.show_steps(terms, steps), self.decls[decl]);
+                diagnostic = diagnostic.note(format!(
+                    "it {verb} as `{tree}` by `{}` at {}",
+                    decl.name,
+                    self.sources.place(decl.span)
+                ));
+            }
+        }
+        diagnostic.help("add parentheses, or declare the operator's precedence in this module")
+    }
+
+    /// For a sequence that is grouped by operand types: several consistent readings, or only inconsistent ones.
+    pub(crate) fn no_single_reading(&mut self, terms: Terms, readings: &[Reading], is_ambiguous: bool) -> Diagnostic {
+        const SHOWN_READINGS: usize = 4;
+        let (code, message) = match is_ambiguous {
+            true => (
+                "several-readings",
+                "this can be read in several ways that agree with the precedences of its overloads",
+            ),
+            false => ("no-reading", "no reading of this agrees with the precedences of the overloads that it calls"),
+        };
+        let mut diagnostic = Diagnostic::error(code, self.span(terms.node), message);
+        let trees = readings.iter().flat_map(|reading| reading.trees.iter().map(|tree| (tree, reading.value)));
+        let mut shown = Vec::new();
+        for (tree, value) in trees.take(SHOWN_READINGS) {
+            let level = |&(index, level): &(usize, f64)| {
+                format!("`{}` at {level}", self.quote(self.span(self.operator_node(terms, index))))
+            };
+            let levels = super::listed(&tree.levels.iter().map(level).collect::<Vec<_>>(), "and");
+            let text = self.show_steps(terms, &tree.steps);
+            diagnostic =
+                diagnostic.note(format!("`{text}` gives `{}`, with {levels}", self.describe(self.ty(value).plain())));
+            shown.push(format!("`{text}`"));
+        }
+        diagnostic.help(format!("write the parentheses out: {}", super::listed(&shown, "or")))
+    }
+}
+
+/// The first and the last operand of the call that `operator` makes.
+fn extent(steps: &[Step], operator: usize) -> (usize, usize) {
+    let mut stack: Vec<(usize, usize)> = Vec::new();
+    for step in steps {
+        let (count, is_sought) = match *step {
+            Step::Operand(index) | Step::Bare(index) => {
+                stack.push((index, index));
+                continue;
+            }
+            Step::Prefixes(_) => continue,
+            Step::Infix(index) => (2, index == operator),
+            Step::Ternary(index, _) => (3, index == operator),
+            Step::Chain(ref links) => (links.len() + 1, links.contains(&operator)),
+        };
+        let operands = stack.split_off(stack.len() - count);
+        let extent = (operands[0].0, operands[count - 1].1);
+        if is_sought {
+            return extent;
+        }
+        stack.push(extent);
+    }
+    (operator, operator + 1)
+}
