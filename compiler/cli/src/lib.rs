@@ -8,6 +8,7 @@ pub mod cleanup;
 mod commands;
 mod crash;
 pub mod depfile;
+pub mod discover;
 pub mod frontend;
 pub mod link;
 pub mod loader;

@@ -17,6 +17,8 @@ pub const STDOUT: &str = "-";
 pub enum Access {
     Data,
     Executable,
+    /// That of the file that is replaced.
+    Unchanged,
 }
 
 /// Writes to standard output. A reader that has left is a failure without a message.
@@ -68,6 +70,9 @@ fn replace(path: &Path, bytes: &[u8], access: Access) -> io::Result<()> {
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let mode = if access == Access::Executable { 0o777 } else { 0o666 };
     let (temporary, mut file) = Temporary::file(path.parent().unwrap_or(&path), fs::OpenOptions::new().mode(mode))?;
+    if access == Access::Unchanged {
+        file.set_permissions(fs::metadata(&path)?.permissions())?;
+    }
     file.write_all(bytes)?;
     drop(file);
     fs::rename(temporary.path(), path)

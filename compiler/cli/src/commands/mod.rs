@@ -3,6 +3,7 @@
 mod build;
 mod check;
 mod completions;
+mod fmt;
 mod parse;
 mod run;
 
@@ -35,6 +36,8 @@ pub enum Command {
     Check(check::Check),
     /// Print the syntax tree
     Parse(parse::Parse),
+    /// Format source files
+    Fmt(fmt::Fmt),
     /// Print a completion script for a shell
     Completions(completions::Completions),
 }
@@ -47,6 +50,7 @@ impl Command {
             Self::Build(build) => build.execute(reporter),
             Self::Check(check) => check.execute(reporter),
             Self::Parse(parse) => parse.execute(reporter),
+            Self::Fmt(fmt) => fmt.execute(reporter),
             Self::Completions(completions) => completions.execute(),
         }
         .map(|()| 0)
