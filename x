@@ -32,7 +32,7 @@ fail() {
 require_cargo() {
     # rustup may have been installed since this shell started.
     command -v cargo >/dev/null || PATH=$PATH:${CARGO_HOME:-${HOME:-}/.cargo}/bin
-    command -v cargo >/dev/null || fail "cannot find cargo; install Rust 1.88 or later from https://rustup.rs"
+    command -v cargo >/dev/null || fail "cannot find cargo; install Rust 1.95 or later from https://rustup.rs"
 }
 
 is_debian() {
