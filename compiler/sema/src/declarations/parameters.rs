@@ -86,7 +86,7 @@ impl Compilation {
             self.refuse_clause(clause);
         }
         let required = list.iter().rposition(|parameter| parameter.default.is_none() && !parameter.is_pack);
-        Some(Parameters { required: required.map_or(0, |last| last + 1), list, is_generic, has_concept, is_ct })
+        Some(Parameters { required: required.map_or(0, |last| last + 1), list, is_generic, is_ct })
     }
 
     fn read_bindings(&mut self, node: NodeId, list: &mut Vec<WrittenParameter>) -> Option<()> {

@@ -92,9 +92,7 @@ impl Compilation {
                 self.compare(op, left, right, span)
             }
             (Operation::Primitive(op), _) => {
-                let is_value = |this: &Self, argument| this.ty(argument).category() != Category::Mutable;
-                let values: Vec<ExprId> =
-                    arguments.iter().map(|&it| if is_value(self, it) { self.load(it) } else { it }).collect();
+                let values: Vec<ExprId> = arguments.iter().map(|&argument| self.load(argument)).collect();
                 let arguments = self.hir.add_list(&values);
                 self.derived(ExprKind::Primitive { op, arguments }, result, span, &values)
             }

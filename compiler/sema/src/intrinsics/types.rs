@@ -33,6 +33,8 @@ pub(crate) enum TypeOp {
     Lazy,
     StaticBuffer,
     Storage,
+    /// Gives a fact about the compiler by its name.
+    BuildFact,
     /// Reports a message where it is compiled.
     Report {
         is_error: bool,
@@ -68,6 +70,7 @@ impl TypeOp {
             "lazy" => Self::Lazy,
             "staticBuffer" => Self::StaticBuffer,
             "storage" => Self::Storage,
+            "buildFact" => Self::BuildFact,
             "refuse" => Self::Report { is_error: true },
             "warn" => Self::Report { is_error: false },
             _ => return None,
@@ -78,6 +81,20 @@ impl TypeOp {
 const RUN_TIME_MODE: i32 = 1;
 const COMPILE_TIME_MODE: i32 = 2;
 
+fn build_fact(name: &[u8]) -> Option<&'static str> {
+    Some(match name {
+        b"platform" if cfg!(target_os = "macos") => "Darwin",
+        b"platform" => "Linux",
+        b"architecture" => std::env::consts::ARCH,
+        b"libc" if cfg!(target_env = "gnu") => "gnu",
+        b"libc" => "other",
+        b"version" => env!("CARGO_PKG_VERSION"),
+        // Today's date would make two builds of one source differ.
+        b"buildDate" => option_env!("SPARROW_BUILD_DATE").unwrap_or("unknown"),
+        _ => return None,
+    })
+}
+
 impl Compilation {
     /// `None` after an error, or if the declaration does not suit the operation.
     pub(super) fn type_operation(&mut self, operation: TypeOp, arguments: &[ExprId], span: Span) -> Option<ExprId> {
@@ -86,6 +103,10 @@ impl Compilation {
                 let size = self.count_value(size)?;
                 let buffer = self.buffer(Representation::Bytes(Layout { size, align: 1 }), span);
                 Some(self.type_constant(Type::of(buffer), span))
+            }
+            (TypeOp::BuildFact, &[name]) => {
+                let fact = build_fact(&self.text_value(name)?)?;
+                Some(self.text_constant(fact.as_bytes(), span))
             }
             (TypeOp::Report { is_error }, &[message]) => {
                 let message = String::from_utf8_lossy(&self.text_value(message)?).into_owned();

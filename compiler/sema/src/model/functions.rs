@@ -56,7 +56,7 @@ pub(crate) struct Parameters {
     /// How many arguments a call needs at least.
     pub required: usize,
     pub is_generic: bool,
-    pub has_concept: bool,
+
     /// Whether every instance is a ct function.
     pub is_ct: bool,
 }
