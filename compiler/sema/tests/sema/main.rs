@@ -1,0 +1,6 @@
+//! Tests of semantic analysis that need no code generator.
+
+mod fold;
+mod folded_trees;
+mod support;
+mod typed_precedence;
