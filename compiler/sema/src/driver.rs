@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::path::Path;
 
 use rustc_hash::FxHashSet;
-use sparrow_syntax::{Diagnostic, NodeId, Span};
+use sparrow_syntax::{Diagnostic, Label, NodeId, Span};
 
 use crate::Compilation;
 use crate::model::*;
@@ -15,6 +15,10 @@ pub(crate) struct Work {
     /// The uses met by the queries under way, innermost last.
     pub uses: Vec<Use>,
     pub main: Option<FunctionId>,
+    /// The uses of each instance after its first, outside the library.
+    later_uses: Vec<Use>,
+    /// What each instance has said through `refuse` or `warn` to its first user, and must say to the others.
+    pub refusals: Vec<(FunctionId, Diagnostic)>,
 }
 
 #[derive(Clone, Copy)]
@@ -47,10 +51,21 @@ impl Compilation {
                 Job::Global(global) => _ = self.global_build(global),
             }
         }
+        self.repeat_refusals();
         // The same mistake is met once for each instance of a generic.
         let mut seen = FxHashSet::default();
         self.diagnostics.retain(|diagnostic| seen.insert((diagnostic.span(), diagnostic.message.clone())));
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| (span.file, span.start)));
+    }
+
+    fn repeat_refusals(&mut self) {
+        for (refuser, refusal) in &self.work.refusals {
+            let is_addressed = |call: &&Use| call.function == *refuser && !self.sources.is_library(call.span);
+            for call in self.work.later_uses.iter().filter(is_addressed) {
+                let labels = vec![Label { span: call.span, message: String::new() }];
+                self.diagnostics.push(Diagnostic { labels, ..refusal.clone() });
+            }
+        }
     }
 
     /// The scope's own declarations, in source order.
@@ -125,7 +140,8 @@ impl Compilation {
     /// Notes that `function`'s errors are also those of the code being checked.
     #[inline]
     pub(crate) fn note_dependence(&mut self, function: FunctionId, span: Span) {
-        if !self.functions[function].is_reached {
+        let Function { is_reached, scope, .. } = self.functions[function];
+        if !is_reached || self.scopes[scope].instantiation.is_some() && !self.sources.is_library(span) {
             self.work.uses.push(Use { function, span, within: self.current_instantiation() });
         }
     }
@@ -149,6 +165,7 @@ impl Compilation {
     fn reach(&mut self, mut uses: VecDeque<Use>) {
         while let Some(Use { function, span, within }) = uses.pop_front() {
             if std::mem::replace(&mut self.functions[function].is_reached, true) {
+                self.work.later_uses.push(Use { function, span, within });
                 continue;
             }
             // The first to ask for an instance may have been a probe, which is not what a message should blame.

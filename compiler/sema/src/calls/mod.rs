@@ -56,6 +56,8 @@ pub(crate) struct Rules {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Only {
     Any,
+    /// All but the generated ones.
+    Written,
     Converting,
     Overriding,
     Reflective,

@@ -140,7 +140,7 @@ impl Compilation {
         match only {
             // These take their arguments unchecked, and are not called through overload resolution.
             _ if modifiers.intrinsic.is_some_and(|intrinsic| intrinsic.special().is_some()) => false,
-            Only::Any => true,
+            Only::Any | Only::Written => true,
             Only::Converting => modifiers.has(Flag::Convert),
             Only::Overriding => modifiers.has(Flag::Override),
             Only::Reflective => self.is_reflective(template),

@@ -26,7 +26,7 @@ impl Compilation {
             layout: Query::Fresh,
             is_bitcopiable: Query::Fresh,
             destructor: Query::Fresh,
-            priority: None,
+            operand_traits: None,
             generated: Vec::new(),
         })
     }

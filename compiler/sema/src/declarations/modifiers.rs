@@ -29,6 +29,7 @@ pub(crate) enum Flag {
     Explicit,
     Precedence,
     Test,
+    BlameCaller,
     Intrinsic,
     Inline,
     Cold,
@@ -47,7 +48,7 @@ const ANY_FUNCTION: u8 = FUNCTION | CTOR | DTOR;
 const DECLARATION: u8 = ANY_FUNCTION | DATATYPE | OTHER_DECLARATION;
 
 /// Each flag, in order, with its name, what it may stand on, and how to say that.
-const TABLE: [(Flag, &str, u8, &str); 25] = [
+const TABLE: [(Flag, &str, u8, &str); 26] = [
     (Flag::Public, "public", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Protected, "protected", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Private, "private", DECLARATION | IMPORT, "declarations and imports"),
@@ -68,6 +69,7 @@ const TABLE: [(Flag, &str, u8, &str); 25] = [
     (Flag::Explicit, "explicit", FUNCTION, "functions"),
     (Flag::Precedence, "precedence", FUNCTION, "functions"),
     (Flag::Test, "test", FUNCTION, "functions"),
+    (Flag::BlameCaller, "blameCaller", ANY_FUNCTION, "functions"),
     (Flag::Intrinsic, "intrinsic", ANY_FUNCTION, "functions"),
     (Flag::Inline, "inline", ANY_FUNCTION, "functions"),
     (Flag::Cold, "cold", ANY_FUNCTION, "functions"),

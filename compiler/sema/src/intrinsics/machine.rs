@@ -92,7 +92,9 @@ impl Compilation {
                 self.compare(op, left, right, span)
             }
             (Operation::Primitive(op), _) => {
-                let values: Vec<ExprId> = arguments.iter().map(|&argument| self.load(argument)).collect();
+                let mut values = arguments.to_vec();
+                values.retain(|&argument| self.ty(argument) != self.known.ty);
+                let values: Vec<ExprId> = values.iter().map(|&argument| self.load(argument)).collect();
                 let arguments = self.hir.add_list(&values);
                 self.derived(ExprKind::Primitive { op, arguments }, result, span, &values)
             }

@@ -126,10 +126,7 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Operand {
         let caller = self.frame;
-        let Function { span: declared, source, .. } = self.sema.functions[function];
-        let is_blamed_on_caller =
-            self.sema.sources.is_library(declared) || matches!(source, FunctionSource::Generated(..));
-        let blamed = is_blamed_on_caller.then(|| self.place(span));
+        let blamed = self.sema.blames_caller(function).then(|| self.place(span));
         self.enter_frame(
             Frame { function: Some(function), caller: Some(caller), result: destination, blamed, ..Frame::default() },
             body,

@@ -104,7 +104,7 @@ impl Compilation {
     /// Lowers `function` into the target's linker. `None` if it has errors.
     pub(crate) fn lower_function(&mut self, function: FunctionId, target: Target) -> Option<()> {
         let Query::Done(body) = self.body(function) else { return None };
-        let Function { name, span, modifiers, source, .. } = self.functions[function];
+        let Function { name, span, modifiers, .. } = self.functions[function];
         crate::context::set_current_place(span);
         let mut lowerer = Lowerer::new(self, target, span);
         let signature = lowerer.signature(function);
@@ -124,7 +124,7 @@ impl Compilation {
             () => ir::Inlining::Default,
         };
         let lowered = lowerer.finish(modifiers.native.unwrap_or(name).as_str(), signature, span, body.is_some())?;
-        let in_library = lowered.in_library || matches!(source, FunctionSource::Generated(..));
+        let in_library = self.blames_caller(function);
         let linker = self.linker(target);
         let id = linker.function(function);
         linker.finished.push((id, ir::Function { linkage, inlining, in_library, ..lowered }));
@@ -146,6 +146,14 @@ impl Compilation {
         lowerer.builder.ret(scalar.map(|_| value), span);
         let result = scalar.map_or(ir::Returning::Nothing, ir::Returning::Scalar);
         lowerer.finish_anonymous("the expression", ir::Signature { parameters: Vec::new(), result }, span)
+    }
+
+    /// Whether a check that fails in `function` is reported at its caller's line.
+    fn blames_caller(&self, function: FunctionId) -> bool {
+        let Function { span, source, modifiers, .. } = self.functions[function];
+        self.sources.is_library(span)
+            || matches!(source, FunctionSource::Generated(..))
+            || modifiers.has(Flag::BlameCaller)
     }
 
     fn linker(&mut self, target: Target) -> &mut Linker {

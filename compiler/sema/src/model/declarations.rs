@@ -46,7 +46,7 @@ pub(crate) struct Datatype {
     pub layout: Query<Option<Layout>>,
     pub is_bitcopiable: Query<bool>,
     pub destructor: Query<Option<FunctionId>>,
-    pub priority: Option<i32>,
+    pub operand_traits: Option<OperandTraits>,
     pub generated: Vec<(Generated, FunctionId)>,
 }
 
@@ -61,6 +61,13 @@ pub(crate) enum Representation {
         element: Type,
         count: u32,
     },
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct OperandTraits {
+    pub priority: i32,
+    /// Whether operators see through it, on either side, to the result of its dot operator.
+    pub is_transparent: bool,
 }
 
 pub(crate) struct Field {

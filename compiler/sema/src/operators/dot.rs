@@ -11,7 +11,7 @@ use crate::report::{Searched, Tried};
 type Search<'a, T> = &'a mut dyn FnMut(&mut Compilation, ExprId, &mut Vec<DatatypeId>) -> Option<T>;
 
 /// A generic wrapper could otherwise unwrap to a new datatype for ever.
-const MAX_WRAPPERS: usize = 64;
+pub(super) const MAX_WRAPPERS: usize = 64;
 
 impl Compilation {
     /// Runs `search` on the result of each dot operator of `wrapper`, in the order declared, until one succeeds.

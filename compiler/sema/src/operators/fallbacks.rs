@@ -3,6 +3,7 @@
 use sparrow_syntax::{Symbol, sym};
 
 use super::Form;
+use super::dot::MAX_WRAPPERS;
 use super::selection::Selection;
 use crate::Compilation;
 use crate::calls::{Attempt, Choice, Only, Site};
@@ -55,6 +56,15 @@ impl Compilation {
         visited: &mut Vec<DatatypeId>,
     ) -> Option<ExprId> {
         let selection = Selection { name, form, operands, attempt, only: Only::Any, span: site.focus };
+        let is_transparent =
+            |&operand: &ExprId| self.operand_traits(self.ty(operand).datatype(), site.focus).is_transparent;
+        if let Some(index) = operands.iter().position(is_transparent)
+&& !matches!(name, sym::CTOR | sym::CTOR_FROM_CT | sym::DTOR)
+// A generated `=` or `==` works on the fields themselves.
+&& self.context.function.is_none_or(|it| matches!(self.functions[it].source, FunctionSource::Written(_)))
+        {
+            return self.through_transparent(selection, index, site);
+        }
         if let Some(choice) = self.select(selection) {
             return Some(self.apply_operator(choice, operands, false, site));
         }
@@ -80,6 +90,34 @@ impl Compilation {
             )
         });
         through_dot.or_else(|| self.extended_fallback(infix?, selection))
+    }
+
+    /// A function written beside the transparent operand at `index`, or else the call with that operand unwrapped.
+    fn through_transparent(&mut self, selection: Selection<'_>, index: usize, site: Site) -> Option<ExprId> {
+        let Selection { name, form, operands, attempt, .. } = selection;
+        if self.operators.unwrapped >= MAX_WRAPPERS {
+            return None;
+        }
+        if let Some(choice) = self.select_beside(Selection { only: Only::Written, ..selection }, index) {
+            return Some(self.apply_operator(choice, operands, false, site));
+        }
+        self.operators.unwrapped += 1;
+        let result = self.rewriting(Rewrite::Dot, |this| {
+            this.through_dot_operators(
+                operands[index],
+                true,
+                Some(attempt),
+                site,
+                &mut Vec::new(),
+                &mut |this, target, _| {
+                    let mut operands = operands.to_vec();
+                    operands[index] = target;
+                    this.resolve_operator(name, form, &operands, attempt, site, &mut Vec::new())
+                },
+            )
+        });
+        self.operators.unwrapped -= 1;
+        result
     }
 
     fn apply_operator(&mut self, choice: Choice, operands: &[ExprId], swapped: bool, site: Site) -> ExprId {

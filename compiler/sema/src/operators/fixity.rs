@@ -88,11 +88,13 @@ impl Compilation {
         let associativity = setting("assoc", name, Kind::Int);
         let [is_non_associative, is_chained, is_typed] = ["nonassoc", "chained", "typed"]
             .map(|property| setting(property, name, Kind::Flag).is_some_and(|it| it.value == Value::Flag(true)));
-        let [family, second] = ["family", "second"].map(|property| setting(property, name, Kind::Name)?.value.name());
+        let [family, second, kin] =
+            ["family", "second", "kin"].map(|property| setting(property, name, Kind::Name)?.value.name());
         let fixity = Fixity {
             name,
             precedence: own.map_or(default, |own| own.value.number()),
             is_right_associative: associativity.is_some_and(|it| it.value.number() < 0.0),
+            kin: kin.unwrap_or(name),
             is_non_associative,
             is_chained,
             family,
@@ -204,16 +206,23 @@ impl Compilation {
                     .is_some_and(|it| it.value == Value::Flag(true))
     }
 
-    /// The `oper_priority` that `datatype` declares, or 0.
-    pub(crate) fn priority(&mut self, datatype: DatatypeId, used: Span) -> i32 {
-        let Datatype { priority, body, .. } = self.datatypes[datatype];
-        priority.unwrap_or_else(|| {
-            let priority = self.within(body, |this| {
-                let decls = this.lookup_inside(body, Symbol::new("oper_priority"));
-                let &(decl, _) = this.entries(decls).first()?;
-                this.setting_value(decl, Kind::Int, used)
-            });
-            *self.datatypes[datatype].priority.insert(priority.map_or(0, |priority| priority.number() as i32))
+    /// What `datatype` declares about its part in operator calls.
+    #[inline]
+    pub(crate) fn operand_traits(&mut self, datatype: DatatypeId, used: Span) -> OperandTraits {
+        let Datatype { operand_traits, body, .. } = self.datatypes[datatype];
+        operand_traits.unwrap_or_else(|| {
+            // Their values may use operators on this very datatype.
+            self.datatypes[datatype].operand_traits = Some(OperandTraits::default());
+            let [priority, is_transparent] =
+                [("oper_priority", Kind::Int), ("oper_transparent", Kind::Flag)].map(|(name, kind)| {
+                    self.within(body, |this| {
+                        let decls = this.lookup_inside(body, Symbol::new(name));
+                        this.setting_value(this.entries(decls).first()?.0, kind, used)
+                    })
+                });
+            let priority = priority.map_or(0, |priority| priority.number() as i32);
+            let traits = OperandTraits { priority, is_transparent: is_transparent == Some(Value::Flag(true)) };
+            *self.datatypes[datatype].operand_traits.insert(traits)
         })
     }
 }

@@ -13,6 +13,8 @@ pub struct Fixity {
     /// Higher binds tighter.
     pub precedence: f64,
     pub is_right_associative: bool,
+    /// Right associativity holds among operators of one kin. Unless it declares one, an operator is its own.
+    pub kin: Symbol,
     pub is_non_associative: bool,
     pub is_chained: bool,
     pub family: Option<Symbol>,
@@ -21,11 +23,17 @@ pub struct Fixity {
 }
 
 impl Fixity {
+    /// Whether, at equal precedence, `next` takes the operand between the two.
+    pub fn yields_to(&self, next: &Self) -> bool {
+        self.kin == next.kin && self.is_right_associative && next.is_right_associative
+    }
+
     pub fn left_associative(name: Symbol, precedence: f64) -> Self {
         Self {
             name,
             precedence,
             is_right_associative: false,
+            kin: name,
             is_non_associative: false,
             is_chained: false,
             family: None,
@@ -160,7 +168,7 @@ impl Folder<'_> {
                 if earlier.is_non_associative || next.is_non_associative {
                     self.errors.push(FoldError::NonAssociative(top.operator, index));
                 }
-                if earlier.name == next.name && next.is_right_associative {
+                if earlier.yields_to(&next) {
                     break;
                 }
             }

@@ -26,6 +26,8 @@ pub(crate) struct OperatorCaches {
     names: Vec<Option<OperatorNames>>,
     fixities: FxHashMap<(ScopeId, Symbol), Declared>,
     own_precedences: FxHashMap<TemplateId, Option<f64>>,
+    /// How many transparent operands the present call has seen through.
+    unwrapped: usize,
     /// The function that the last operator call resolved to.
     pub last_called: Option<FunctionId>,
 }

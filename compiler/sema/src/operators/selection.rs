@@ -62,7 +62,7 @@ impl Compilation {
         let Selection { name, operands: &[left, right], span, .. } = selection else { return false };
         let (left, right) = (self.ty(left).datatype(), self.ty(right).datatype());
         left != right
-            && self.priority(right, span) > self.priority(left, span)
+            && self.operand_traits(right, span).priority > self.operand_traits(left, span).priority
             && name != sym::ASSIGN
             && self.operator_names(name).assigned.is_none()
     }
@@ -77,17 +77,11 @@ impl Compilation {
             if !self.overridden.contains(&name) || own_name == Some(name) {
                 return None;
             }
-            let is_override = |this: &Self, decls| {
-                this.any_decl(
-                    decls,
-                    |kind| matches!(kind, DeclKind::Function(it) if this.templates[it].modifiers.has(Flag::Override)),
-                )
-            };
             let mut next = Some(self.context.scope);
             while let Some(scope) = next {
                 let decls = self.lookup_in(scope, name, Reach::SameFile);
                 let decls = self.without_aliases(decls, selection.span);
-                if is_override(self, decls)
+                if self.any_decl(decls, |kind| self.is_override(kind))
                     && let Some(choice) = self.try_stage(
                         Selection { only: Only::Overriding, ..selection },
                         name,
@@ -130,12 +124,27 @@ impl Compilation {
     }
 
     pub(crate) fn lookup_operator_name(&mut self, name: Symbol, span: Span) -> Decls {
-        let mut decls = self.lookup(name);
+        let mut decls =
+            if self.overridden.contains(&name) { self.lookup_past_overrides(name) } else { self.lookup(name) };
         // No convenience name is made of symbols, and most programs need none of them.
         if !self.any_decl(decls, |kind| !matches!(kind, DeclKind::ModuleName(_))) && self.may_be_convenient(name) {
             decls = self.lookup_convenience(name);
         }
         self.without_aliases(decls, span)
+    }
+
+    /// Overrides have had their turn, so a scope that has nothing else hides nothing.
+    fn lookup_past_overrides(&mut self, name: Symbol) -> Decls {
+        let scopes: Vec<ScopeId> = self.scope_chain(self.context.scope).collect();
+        let found = scopes.into_iter().find_map(|scope| {
+            let decls = self.lookup_in(scope, name, Reach::SameFile);
+            self.any_decl(decls, |kind| !self.is_override(kind)).then_some(decls)
+        });
+        found.unwrap_or_else(|| self.lookup(name))
+    }
+
+    fn is_override(&self, kind: DeclKind) -> bool {
+        matches!(kind, DeclKind::Function(template) if self.templates[template].modifiers.has(Flag::Override))
     }
 
     fn may_be_convenient(&self, name: Symbol) -> bool {
@@ -152,7 +161,8 @@ impl Compilation {
     ) -> Option<Choice> {
         let Selection { operands, attempt, only, span, .. } = selection;
         let first = self.ty(operands[0]).datatype();
-        let with_generated = searched == Searched::Beside(first) && self.has_generated(first, name);
+        let with_generated =
+            only == Only::Any && searched == Searched::Beside(first) && self.has_generated(first, name);
         if decls == Decls::None && !with_generated && self.context.trace.is_none() {
             return None;
         }

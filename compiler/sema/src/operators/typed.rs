@@ -3,9 +3,9 @@
 //! Every way to read each span of the sequence is found from those of the shorter spans. Readings that look the
 //! same from outside, in type and in their top operator, share one entry, which keeps the search polynomial.
 
-use sparrow_syntax::{Diagnostic, Span, Symbol};
+use sparrow_syntax::{Diagnostic, Span};
 
-use super::fold::{Step, Steps};
+use super::fold::{Fixity, Step, Steps};
 use super::sequence::Operand;
 use super::{Declared, Form, Terms};
 use crate::Compilation;
@@ -25,9 +25,32 @@ pub(crate) struct Tree {
 #[derive(Clone)]
 pub(crate) struct Reading {
     pub value: ExprId,
-    top: Option<(Symbol, f64)>,
+    top: Option<Top>,
     /// Two are enough to show that there are several.
     pub trees: Vec<Tree>,
+}
+
+/// The operator that a reading calls last, at the level of its overload.
+#[derive(Clone, Copy, PartialEq)]
+struct Top {
+    fixity: Fixity,
+    /// Whether its left operand is a call at the same level, so that it is not the first operator at that level.
+    continues_a_run: bool,
+}
+
+impl Top {
+    fn fits_left_of(self, outer: &Fixity) -> bool {
+        self.fixity.precedence > outer.precedence || self.may_tie_with(outer) && !self.fixity.yields_to(outer)
+    }
+
+    fn fits_right_of(self, outer: &Fixity) -> bool {
+        self.fixity.precedence > outer.precedence
+            || self.may_tie_with(outer) && outer.yields_to(&self.fixity) && !self.continues_a_run
+    }
+
+    fn may_tie_with(self, outer: &Fixity) -> bool {
+        self.fixity.precedence == outer.precedence && !self.fixity.is_non_associative && !outer.is_non_associative
+    }
 }
 
 struct Search<'a> {
@@ -130,17 +153,10 @@ impl Compilation {
         let Declared { fixity, is_typed, .. } = search.declared[operator];
         let [left, right] = sides;
         let is_consistent = |level: f64| {
-            let nests = |inner: Option<(Symbol, f64)>, on_the_right: bool| match inner {
-                Some((name, own)) if own == level => {
-                    let is_non_associative =
-                        |it: &Declared| it.fixity.is_non_associative && [name, fixity.name].contains(&it.fixity.name);
-                    on_the_right == (name == fixity.name && fixity.is_right_associative)
-                        && !search.declared.iter().any(is_non_associative)
-                }
-                Some((_, own)) => own > level,
-                None => true,
-            };
-            !only_consistent || nests(left.top, false) && nests(right.top, true)
+            let own = Fixity { precedence: level, ..fixity };
+            !only_consistent
+                || left.top.is_none_or(|top| top.fits_left_of(&own))
+                    && right.top.is_none_or(|top| top.fits_right_of(&own))
         };
         if search.calls > MAX_CALLS || !is_typed && !is_consistent(fixity.precedence) {
             return;
@@ -157,7 +173,8 @@ impl Compilation {
         let value = value.filter(|_| is_consistent(level));
         search.calls += 1;
         let Some(value) = value else { return };
-        let top = Some((fixity.name, level));
+        let continues_a_run = left.top.is_some_and(|top| top.fixity.precedence == level);
+        let top = Some(Top { fixity: Fixity { precedence: level, ..fixity }, continues_a_run });
         let looks_the_same = |reading: &Reading| {
             reading.top == top
                 && self.ty(reading.value) == self.ty(value)

@@ -10,21 +10,27 @@ const SHOWN_LINKS: usize = 3;
 
 impl Compilation {
     pub(crate) fn with_instantiations(
-        &self,
+        &mut self,
         mut diagnostic: Diagnostic,
         within: Option<InstantiationId>,
     ) -> Diagnostic {
         let chain: Vec<Instantiation> =
             self.instantiation_chain(within).map(|link| self.instantiations[link]).collect();
         let Some(place) = diagnostic.span().filter(|_| !chain.is_empty()) else { return diagnostic };
+        // A library refuses on purpose in its user's terms, and its own source would only distract.
+        if matches!(diagnostic.code, "refused" | "library") {
+            let mut outside = chain.iter().filter(|link| !self.sources.is_library(link.span));
+            let caller =
+                outside.clone().find(|link| link.span.file != place.file).or(outside.next()).unwrap_or(&chain[0]);
+            diagnostic.labels = vec![Label { span: caller.span, message: String::new() }];
+            if let Some(Instance::Function(function)) = caller.instance {
+                self.work.refusals.push((function, diagnostic.clone()));
+            }
+            return diagnostic;
+        }
         if self.sources.is_library(place)
             && let Some(own) = chain.iter().find(|link| !self.sources.is_library(link.span))
         {
-            // The library refuses on purpose in the user's terms, and its own source would only distract.
-            if matches!(diagnostic.code, "refused" | "library") {
-                diagnostic.labels = vec![Label { span: own.span, message: String::new() }];
-                return diagnostic;
-            }
             let message = format!("this needs {}", self.describe_instantiation(own));
             diagnostic.labels.insert(0, Label { span: own.span, message });
             diagnostic.fixes.clear();

@@ -43,7 +43,15 @@ impl Sequence {
             Tree::Infix(left, operator, right) => {
                 let (fixity, (left, is_pending)) = (self.operators[*operator], self.show(left));
                 let moves_out = is_pending && fixity.precedence > self.prefix_level;
-                (format!("({} {} {})", applied((left, is_pending && !moves_out)), fixity.name, applied(self.show(right))), moves_out)
+                (
+                    format!(
+                        "({} {} {})",
+                        applied((left, is_pending && !moves_out)),
+                        fixity.name,
+                        applied(self.show(right))
+                    ),
+                    moves_out,
+                )
             }
         }
     }

@@ -37,7 +37,8 @@ pub struct Checked {
 }
 
 pub fn check(source: &str) -> Checked {
-    let mut compilation = Compilation::new(Box::new(OneFile(source.to_owned())), Options { record: true, ..Options::default() });
+    let mut compilation =
+        Compilation::new(Box::new(OneFile(source.to_owned())), Options { record: true, ..Options::default() });
     let root = compilation.check_file(Path::new(MAIN)).unwrap();
     compilation.fold_all(root);
     Checked { compilation, root }
@@ -45,10 +46,17 @@ pub fn check(source: &str) -> Checked {
 
 impl Checked {
     pub fn folded_tree(&self) -> String {
-        print::file(self.compilation.ast(), self.compilation.sources(), self.root, &|node| self.compilation.folded(node))
+        print::file(self.compilation.ast(), self.compilation.sources(), self.root, &|node| {
+            self.compilation.folded(node)
+        })
     }
 
     pub fn error_codes(&self) -> Vec<&'static str> {
-        self.compilation.diagnostics().iter().filter(|diagnostic| diagnostic.is_error()).map(|error| error.code).collect()
+        self.compilation
+            .diagnostics()
+            .iter()
+            .filter(|diagnostic| diagnostic.is_error())
+            .map(|error| error.code)
+            .collect()
     }
 }

@@ -33,6 +33,8 @@ struct Reading {
     ty: usize,
     /// The top operator and its level.
     top: Option<(usize, u8)>,
+    /// Whether the top operator is the first at its level, and so the one that competes with an operator to the left.
+    is_first: bool,
 }
 
 impl Program {
@@ -43,7 +45,12 @@ impl Program {
                 (random.u8(..5) > 0).then_some(Overload { result: random.usize(..2), level })
             };
             let overloads = [[overload(), overload()], [overload(), overload()]];
-            Operator { level: random.u8(1..=4), is_right_associative: random.u8(..4) == 0, is_typed: index == 0 || random.bool(), overloads }
+            Operator {
+                level: random.u8(1..=4),
+                is_right_associative: random.u8(..4) == 0,
+                is_typed: index == 0 || random.bool(),
+                overloads,
+            }
         });
         let mut operators: Vec<usize> = (0..random.usize(2..=5)).map(|_| random.usize(..3)).collect();
         let typed = random.usize(..operators.len());
@@ -60,17 +67,27 @@ impl Program {
             for (left, right) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                 let Some(Overload { result, level }) = operator.overloads[left][right] else { continue };
                 let modifier = level.map_or(String::new(), |level| format!("[precedence({level})] "));
-                source += &format!("{modifier}fun {name}(x: {}, y: {}) = {}()\n", TYPES[left], TYPES[right], TYPES[result]);
+                source +=
+                    &format!("{modifier}fun {name}(x: {}, y: {}) = {}()\n", TYPES[left], TYPES[right], TYPES[result]);
             }
         }
-        let rest = self.operators.iter().zip(&self.operands[1..]).map(|(&op, &ty)| format!(" {} {}", OPERATORS[op], VALUES[ty]));
+        let rest = self
+            .operators
+            .iter()
+            .zip(&self.operands[1..])
+            .map(|(&op, &ty)| format!(" {} {}", OPERATORS[op], VALUES[ty]));
         format!("{source}fun run(a: A, b: B) = {}{}\n", VALUES[self.operands[0]], rest.collect::<String>())
     }
 
     /// Every tree over the operands from `first` to `last` that resolves and is consistent.
     fn readings(&self, first: usize, last: usize) -> Vec<Reading> {
         if first == last {
-            return vec![Reading { text: VALUES[self.operands[first]].to_owned(), ty: self.operands[first], top: None }];
+            return vec![Reading {
+                text: VALUES[self.operands[first]].to_owned(),
+                ty: self.operands[first],
+                top: None,
+                is_first: true,
+            }];
         }
         let mut readings = Vec::new();
         for split in first..last {
@@ -80,11 +97,15 @@ impl Program {
                     let Some(overload) = operator.overloads[left.ty][right.ty] else { continue };
                     let level = overload.level.filter(|_| operator.is_typed).unwrap_or(operator.level);
                     let nests_right = |inner| inner == name && operator.is_right_associative;
-                    let left_fits = left.top.is_none_or(|(inner, own)| own > level || own == level && !nests_right(inner));
-                    let right_fits = right.top.is_none_or(|(inner, own)| own > level || own == level && nests_right(inner));
+                    let left_fits =
+                        left.top.is_none_or(|(inner, own)| own > level || own == level && !nests_right(inner));
+                    let right_fits = right
+                        .top
+                        .is_none_or(|(inner, own)| own > level || own == level && nests_right(inner) && right.is_first);
                     if left_fits && right_fits {
                         let text = format!("({} {} {})", left.text, OPERATORS[name], right.text);
-                        readings.push(Reading { text, ty: overload.result, top: Some((name, level)) });
+                        let is_first = left.top.is_none_or(|(_, own)| own != level);
+                        readings.push(Reading { text, ty: overload.result, top: Some((name, level)), is_first });
                     }
                 }
             }
