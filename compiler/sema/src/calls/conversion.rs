@@ -51,7 +51,7 @@ impl Compilation {
     /// How well `argument` converts to `to`, which is no concept. Unless the call runs `at_ct`, a ct argument is
     /// first taken to run time.
     pub(crate) fn rank(&mut self, argument: ExprId, to: Type, rules: Rules, at_ct: bool) -> Option<Rank> {
-        let Expr { mut ty, is_constant, is_int_literal, .. } = *self.expr(argument);
+        let Expr { mut ty, is_constant, is_int_literal, kind, .. } = *self.expr(argument);
         let is_second = rules.attempt == Attempt::Second;
         if is_constant && !at_ct {
             if self.is_ct_only(ty) {
@@ -66,10 +66,13 @@ impl Compilation {
             if is_second && ty.is_place() && ty.depth() + 1 == to.depth() {
                 return rank_of_forms(ty.address()?, to).map(|_| Rank::Implicit);
             }
-            // Such a value is a bitwise view of an object that lives on, so a copy is preferred to a move.
-            let is_view =
-                !ty.is_place() && !is_constant && to.category() == Category::Temporary && !self.is_bitwise(ty);
-            return rank_of_forms(ty, to).map(|rank| if is_view { Rank::Implicit } else { rank });
+            // The result of `ife` is a bitwise view of an object that lives on, so moving from it is the last resort.
+            let is_view = to.category() == Category::Temporary
+                && !ty.is_place()
+                && !is_constant
+                && kind != ExprKind::Placeholder
+                && !self.is_bitwise(ty);
+            return rank_of_forms(ty, to).filter(|_| !is_view || is_second);
         }
         if ty.base() == self.known.null && (to.is_reference() || to.category() == Category::Mutable) {
             return (!to.is_reference() || to.category() != Category::Mutable).then_some(Rank::Implicit);

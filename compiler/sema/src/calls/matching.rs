@@ -233,8 +233,14 @@ impl Compilation {
                 return Err(Rejection::Concept { argument: index, concept });
             }
             binding.is_ct |= self.is_ct_only(given) && !is_constant_parameter;
-            bound.ty =
-                if ty.is_place() || ty.is_reference() || ty.is_lazy() { ty } else { ty.constant() }.with_base(given);
+            let forwards = written.is_pack && modifiers.has(Flag::Forwards);
+            bound.ty = match () {
+                () if forwards && is_constant && !self.context.in_ct => given.base(),
+                () if forwards && given.is_reference() => given.plain(),
+                () if forwards => given,
+                () if ty.is_place() || ty.is_reference() || ty.is_lazy() => ty.with_base(given),
+                () => ty.constant().with_base(given),
+            };
         }
         if !is_constant_parameter {
             bound.ty = self.passed_as(bound.ty);

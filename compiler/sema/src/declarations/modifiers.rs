@@ -34,6 +34,7 @@ pub(crate) enum Flag {
     Inline,
     Cold,
     NoReturn,
+    Forwards,
     Unaliased,
 }
 
@@ -48,7 +49,7 @@ const ANY_FUNCTION: u8 = FUNCTION | CTOR | DTOR;
 const DECLARATION: u8 = ANY_FUNCTION | DATATYPE | OTHER_DECLARATION;
 
 /// Each flag, in order, with its name, what it may stand on, and how to say that.
-const TABLE: [(Flag, &str, u8, &str); 26] = [
+const TABLE: [(Flag, &str, u8, &str); 27] = [
     (Flag::Public, "public", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Protected, "protected", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Private, "private", DECLARATION | IMPORT, "declarations and imports"),
@@ -74,6 +75,7 @@ const TABLE: [(Flag, &str, u8, &str); 26] = [
     (Flag::Inline, "inline", ANY_FUNCTION, "functions"),
     (Flag::Cold, "cold", ANY_FUNCTION, "functions"),
     (Flag::NoReturn, "noReturn", FUNCTION, "functions"),
+    (Flag::Forwards, "forwards", ANY_FUNCTION, "functions"),
     (Flag::Unaliased, "unaliased", DATATYPE, "datatypes"),
 ];
 

@@ -28,6 +28,7 @@ pub(crate) enum TypeOp {
     HasStorage,
     CanBeUsedAtRt,
     IsBitcopiable,
+    NeedsDestructor,
     AlignOf,
     ValueOfType,
     Lazy,
@@ -65,6 +66,7 @@ impl TypeOp {
             "hasStorage" => Self::HasStorage,
             "canBeUsedAtRt" => Self::CanBeUsedAtRt,
             "isBitcopiable" => Self::IsBitcopiable,
+            "needsDestructor" => Self::NeedsDestructor,
             "alignOf" => Self::AlignOf,
             "valueOfType" => Self::ValueOfType,
             "lazy" => Self::Lazy,
@@ -170,6 +172,10 @@ impl Compilation {
             TypeOp::CanBeUsedAtRt => return Some(self.bool_constant(!self.is_ct_only(ty), span)),
             TypeOp::IsBitcopiable => {
                 let answer = ty.concept().is_none() && !ty.is_void() && self.is_bitcopiable(ty.datatype());
+                return Some(self.bool_constant(answer, span));
+            }
+            TypeOp::NeedsDestructor => {
+                let answer = self.destructor(ty, span).is_some_and(|it| self.shortcut(it) != Some(Shortcut::Nothing));
                 return Some(self.bool_constant(answer, span));
             }
             TypeOp::AlignOf => {
