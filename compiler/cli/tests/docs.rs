@@ -1,0 +1,71 @@
+//! The manual's examples compile, and print what it says they do. Its links lead somewhere.
+
+mod support;
+
+use std::fs;
+use std::path::PathBuf;
+
+use support::{Sandbox, repository};
+use walkdir::WalkDir;
+
+fn pages() -> impl Iterator<Item = (PathBuf, String)> {
+    let manual = WalkDir::new(repository("docs")).sort_by_file_name().into_iter().map(|entry| entry.unwrap().into_path());
+    let paths = manual.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    [repository("README.md")].into_iter().chain(paths).map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+}
+
+struct Block {
+    language: String,
+    line: usize,
+    text: String,
+}
+
+fn blocks(page: &str) -> Vec<Block> {
+    let (mut blocks, mut lines) = (Vec::new(), page.lines().zip(1..));
+    while let Some((fence, line)) = lines.find(|(text, _)| text.starts_with("```")) {
+        let body = lines.by_ref().take_while(|(text, _)| !text.starts_with("```"));
+        blocks.push(Block { language: fence[3..].to_owned(), line, text: body.map(|(text, _)| format!("{text}\n")).collect() });
+    }
+    blocks
+}
+
+/// What is wrong with an example, if anything.
+fn fault(example: &Block, output: Option<&Block>) -> Option<String> {
+    let sandbox = Sandbox::new();
+    sandbox.write("example.spr", &example.text);
+    let outcome = sandbox.sparrow(&[if output.is_some() { "run" } else { "check" }, "example.spr"]);
+    let refused: Vec<usize> = example.text.lines().zip(1..).filter(|(text, _)| text.contains("//~ error")).map(|it| it.1).collect();
+    let is_right = outcome.status == Some(i32::from(!refused.is_empty()))
+        && refused.iter().all(|line| outcome.stderr.contains(&format!("example.spr:{line}:")))
+        && output.is_none_or(|output| output.text == outcome.stdout);
+    (!is_right).then(|| outcome.stdout + &outcome.stderr)
+}
+
+#[test]
+fn examples_compile_and_print_their_output() {
+    let (mut count, mut faults) = (0, Vec::new());
+    for (path, page) in pages() {
+        let blocks = blocks(&page);
+        for (index, example) in blocks.iter().enumerate().filter(|(_, block)| block.language == "sparrow") {
+            count += 1;
+            let output = blocks.get(index + 1).filter(|next| next.language == "output");
+            faults.extend(fault(example, output).map(|fault| format!("{}:{}\n{fault}", path.display(), example.line)));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(count > 0);
+}
+
+#[test]
+fn links_lead_to_files() {
+    let mut broken = Vec::new();
+    for (path, page) in pages() {
+        let prose: String = page.split("```").step_by(2).flat_map(|text| text.split('`').step_by(2)).collect();
+        for link in prose.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
+            if !link.is_empty() && !link.contains("://") && !path.with_file_name(link).exists() {
+                broken.push(format!("{}: {link}", path.display()));
+            }
+        }
+    }
+    assert!(broken.is_empty(), "{}", broken.join("\n"));
+}
