@@ -4,6 +4,7 @@ use sparrow_eval::{Activation, Event, Fault, StackFrame, Trap};
 use sparrow_ir as ir;
 use sparrow_syntax::{Diagnostic, Span};
 
+use super::host::{HostCall, Stop};
 use crate::Compilation;
 use crate::lower::{GlobalKey, Target};
 use crate::model::*;
@@ -84,10 +85,12 @@ impl Compilation {
         let result = (!self.halted).then(|| self.lower_evaluation(expr)).flatten().and_then(|entry| {
             self.hand_over_code(span)?;
             let mut activation = self.interpreter.machine.start(entry, &[]);
+            let first_unheeded = self.macros.unheeded.len();
             let result = self.drive(&mut activation, span);
             if result.is_none() {
                 self.interpreter.machine.abandon(activation);
             }
+            self.report_unheeded(first_unheeded);
             result
         });
         self.context.failed |= result.is_none();
@@ -105,25 +108,19 @@ impl Compilation {
                 Event::NeedsGlobal(id) => self.supply_global(id, activation, span)?,
                 Event::HostCall { function, arguments, destination } => {
                     let function = self.interpreter.linker.source(function)?;
-                    match self.host_call(function, &arguments, destination) {
+                    match self.host_call(&HostCall { function, arguments: &arguments, destination, span }) {
                         Ok(_) if self.halted => return None,
                         Ok(result) => self.interpreter.machine.answer(activation, result),
-                        Err(problem) => return self.refuse_to_go_on("bad-syntax-tree", &problem, activation, span),
+                        Err(stop) => return self.refuse_to_go_on(stop, activation, span),
                     }
                 }
             }
         }
     }
 
-    fn refuse_to_go_on<T>(
-        &mut self,
-        code: &'static str,
-        problem: &str,
-        activation: &Activation,
-        span: Span,
-    ) -> Option<T> {
+    fn refuse_to_go_on<T>(&mut self, stop: Stop, activation: &Activation, span: Span) -> Option<T> {
         let stack = self.interpreter.machine.call_stack(activation);
-        self.report(|this| this.stopped_evaluation(code, problem, &stack, span));
+        self.report_stop(stop, |this, code, problem| this.stopped_evaluation(code, problem, &stack, span));
         None
     }
 
@@ -147,12 +144,10 @@ impl Compilation {
         let address = match self.interpreter.linker.global_key(id) {
             GlobalKey::Variable(global) => self.global_address(global, span)?,
             GlobalKey::Symbol(name) => {
-                return self.refuse_to_go_on(
-                    "ct-native",
-                    &format!("`{name}` exists only at run time"),
-                    activation,
-                    span,
-                );
+                let stack = self.interpreter.machine.call_stack(activation);
+                let problem = format!("`{name}` exists only at run time");
+                self.report(|this| this.stopped_evaluation("ct-native", &problem, &stack, span));
+                return None;
             }
             GlobalKey::ArgumentCount | GlobalKey::ArgumentVector => self.allocate(self.known.int64, span)?,
         };
@@ -175,13 +170,23 @@ impl Compilation {
     }
 
     fn report_trap(&mut self, trap: Trap, span: Span) {
-        let word =
-            |this: &mut Self| this.stopped_evaluation(trap.fault.code(), &trap.fault.to_string(), &trap.stack, span);
-        if trap.fault.is_budget() {
-            let diagnostic = word(self).help("if the work does end, raise the budgets with `--ct-budget`");
-            self.halt(diagnostic);
+        let Trap { fault, stack } = trap;
+        self.report_stop(fault.into(), |this, code, problem| this.stopped_evaluation(code, problem, &stack, span));
+    }
+
+    /// `word` makes the diagnostic from a code and the problem. A spent budget stops the whole compilation.
+    pub(super) fn report_stop(&mut self, stop: Stop, word: impl FnOnce(&Self, &'static str, &str) -> Diagnostic) {
+        self.context.failed = true;
+        let (code, problem, is_budget) = match stop {
+            Stop::Misuse(problem) => ("bad-syntax-tree", problem, false),
+            Stop::OverBudget(problem) => ("limit", problem, true),
+            Stop::Fault(fault) => (fault.code(), fault.to_string(), fault.is_budget()),
+            Stop::Reported => return,
+        };
+        if is_budget {
+            self.halt(word(self, code, &problem).help("if the work does end, raise the budgets with `--ct-budget`"));
         } else {
-            self.report(word);
+            self.report(|this| word(this, code, &problem));
         }
     }
 

@@ -4,6 +4,7 @@ mod evaluate;
 mod host;
 mod macros;
 mod transfer;
+mod trees;
 mod values;
 
 use rustc_hash::FxHashMap;

@@ -1,5 +1,6 @@
 //! Reading, keeping and comparing the values of ct expressions.
 
+use sparrow_eval::Fault;
 use sparrow_ir::Scalar;
 use sparrow_syntax::ast::TextId;
 use sparrow_syntax::{Diagnostic, Span, sym};
@@ -83,13 +84,15 @@ impl Compilation {
 
     /// The bytes that the `StringRef` at `address` views.
     pub(crate) fn text_at(&mut self, address: u64, span: Span) -> Option<TextId> {
-        let machine = &self.interpreter.machine;
-        let bytes = machine.load(Scalar::Pointer, address).and_then(|begin| {
-            let end = machine.load(Scalar::Pointer, address.wrapping_add(8))?;
-            Ok(machine.read(begin, end.saturating_sub(begin))?.to_vec())
-        });
-        let bytes = self.or_report(bytes, span)?;
+        let bytes = self.or_report(self.viewed_bytes(address), span)?;
         Some(self.intern_text(&bytes))
+    }
+
+    pub(super) fn viewed_bytes(&self, address: u64) -> Result<Vec<u8>, Fault> {
+        let machine = &self.interpreter.machine;
+        let begin = machine.load(Scalar::Pointer, address)?;
+        let end = machine.load(Scalar::Pointer, address.wrapping_add(8))?;
+        Ok(machine.read(begin, end.saturating_sub(begin))?.to_vec())
     }
 
     /// A constant with the value that `expr` has now.

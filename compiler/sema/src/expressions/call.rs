@@ -36,9 +36,10 @@ impl Compilation {
     /// What stands before `(`, with the name that it ends in and that name's place.
     pub(super) fn callee(&mut self, callee: NodeId) -> (Member, Symbol, Span) {
         let span = self.span(callee);
+        let is_unbound = self.macros.bound_scope(callee).is_none();
         match self.ast.node(callee) {
-            Node::Identifier(name) => (Member::Plain(self.name(name, span, true)), name, span),
-            Node::Member { base, name } => {
+            Node::Identifier(name) if is_unbound => (Member::Plain(self.name(name, span, true)), name, span),
+            Node::Member { base, name } if is_unbound => {
                 let member = crate::compilation::with_stack(|| self.member(base, name, span));
                 (member, self.ast.symbol(name).unwrap_or(sym::CALL), self.span(name))
             }

@@ -29,8 +29,8 @@ impl Compilation {
     /// Like [`Self::expression`], but a name or a path may stand for declarations.
     #[inline]
     pub(crate) fn meaning(&mut self, node: NodeId) -> Meaning {
-        match self.macros.forced_scope(node) {
-            Some(scope) => self.in_scope(scope, |this| this.own_meaning(node)),
+        match self.macros.bound_scope(node) {
+            Some(scope) => self.check_elsewhere(scope, self.span(node), |this| this.own_meaning(node)),
             None => self.own_meaning(node),
         }
     }

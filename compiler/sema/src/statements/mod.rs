@@ -176,7 +176,7 @@ impl Compilation {
         }
     }
 
-    fn check_hoisted(&mut self, names: std::ops::Range<usize>) {
+    pub(crate) fn check_hoisted(&mut self, names: std::ops::Range<usize>) {
         for index in names {
             self.check_declaration(self.scopes[self.context.scope].names.entries()[index].1);
         }
