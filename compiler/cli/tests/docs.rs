@@ -9,7 +9,8 @@ use support::{Sandbox, repository};
 use walkdir::WalkDir;
 
 fn pages() -> impl Iterator<Item = (PathBuf, String)> {
-    let manual = WalkDir::new(repository("docs")).sort_by_file_name().into_iter().map(|entry| entry.unwrap().into_path());
+    let manual =
+        WalkDir::new(repository("docs")).sort_by_file_name().into_iter().map(|entry| entry.unwrap().into_path());
     let paths = manual.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     [repository("README.md")].into_iter().chain(paths).map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
 }
@@ -24,7 +25,11 @@ fn blocks(page: &str) -> Vec<Block> {
     let (mut blocks, mut lines) = (Vec::new(), page.lines().zip(1..));
     while let Some((fence, line)) = lines.find(|(text, _)| text.starts_with("```")) {
         let body = lines.by_ref().take_while(|(text, _)| !text.starts_with("```"));
-        blocks.push(Block { language: fence[3..].to_owned(), line, text: body.map(|(text, _)| format!("{text}\n")).collect() });
+        blocks.push(Block {
+            language: fence[3..].to_owned(),
+            line,
+            text: body.map(|(text, _)| format!("{text}\n")).collect(),
+        });
     }
     blocks
 }
@@ -34,7 +39,8 @@ fn fault(example: &Block, output: Option<&Block>) -> Option<String> {
     let sandbox = Sandbox::new();
     sandbox.write("example.spr", &example.text);
     let outcome = sandbox.sparrow(&[if output.is_some() { "run" } else { "check" }, "example.spr"]);
-    let refused: Vec<usize> = example.text.lines().zip(1..).filter(|(text, _)| text.contains("//~ error")).map(|it| it.1).collect();
+    let refused: Vec<usize> =
+        example.text.lines().zip(1..).filter(|(text, _)| text.contains("//~ error")).map(|it| it.1).collect();
     let is_right = outcome.status == Some(i32::from(!refused.is_empty()))
         && refused.iter().all(|line| outcome.stderr.contains(&format!("example.spr:{line}:")))
         && output.is_none_or(|output| output.text == outcome.stdout);

@@ -78,7 +78,7 @@ impl Compilation {
     pub(super) fn binding_scope(&mut self, binding: &mut Binding) -> ScopeId {
         let Template { name, scope: parent, .. } = self.templates[binding.template];
         let scope = *binding.scope.get_or_insert_with(|| self.instance_scope(name, parent, binding.span));
-        self.scopes[scope].in_ct = binding.is_ct && self.is_function(binding.template);
+        self.scopes[scope].in_ct = binding.is_ct;
         for &(written, end) in &binding.finished[binding.declared..] {
             let WrittenParameter { name, span, .. } = written;
             let mut elements = Vec::new();
@@ -161,6 +161,7 @@ impl Compilation {
                 Instance::Datatype(datatype)
             }
             Node::Package { body, .. } => {
+                self.scopes[scope].in_ct = false;
                 let package = self.package_scope(scope, body, is_ct);
                 self.templates[template].generic.get_or_insert_default().packages.push(package);
                 Instance::Package(self.new_decl(home, name, span, DeclKind::Package(package)))

@@ -58,6 +58,11 @@ impl Compilation {
             let call = self.call_function(function, &[], span);
             self.evaluate(call);
         }
+        if self.functions[function].modifiers.native.is_some()
+            && parameters.iter().any(|parameter| parameter.ty.is_lazy())
+        {
+            self.fail("bad-parameter", span, |_| "a native function cannot have a lazy parameter".to_owned());
+        }
         if name == sym::MAIN {
             self.note_main(function);
         }

@@ -1,6 +1,6 @@
 //! Intrinsics that decide for themselves how their arguments are checked.
 
-use sparrow_syntax::{NodeId, Span};
+use sparrow_syntax::{NodeId, Span, Symbol};
 
 use crate::Compilation;
 use crate::calls::{Attempt, Rules, Site};
@@ -26,10 +26,11 @@ pub(crate) enum Special {
     PackAt,
     PackIndex,
     Embed,
+    CallBeside,
 }
 
 /// Each with its name and how it is called.
-const TABLE: [(Special, &str, &str); 18] = [
+const TABLE: [(Special, &str, &str); 19] = [
     (Special::TypeOf, "typeOf", "expression"),
     (Special::SizeOf, "sizeOf", "expression"),
     (Special::IsValid, "isValid", "expression"),
@@ -48,6 +49,7 @@ const TABLE: [(Special, &str, &str); 18] = [
     (Special::PackAt, "Pack.at", "index, values…"),
     (Special::PackIndex, "Pack.index", ""),
     (Special::Embed, "embed", "first, count"),
+    (Special::CallBeside, "callBeside", "type, name, arguments…"),
 ];
 
 impl Special {
@@ -154,6 +156,12 @@ impl Compilation {
                         self.fail("bad-call", span, |_| format!("there is no element {index} among {}", values.len()))
                     }
                 }
+            }
+            (Special::CallBeside, &[ty, name, ref rest @ ..]) => {
+                let (datatype, name) = (self.as_type(ty).datatype(), self.text_value(name)?);
+                let name = Symbol::new(&String::from_utf8_lossy(&name));
+                let callees = self.associated(datatype, name, span);
+                self.call_checked(name, callees, rest, site)
             }
             (Special::Embed, &[first, count]) => {
                 let first = self.follow_all(first);

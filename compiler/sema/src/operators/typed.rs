@@ -3,6 +3,8 @@
 //! Every way to read each span of the sequence is found from those of the shorter spans. Readings that look the
 //! same from outside, in type and in their top operator, share one entry, which keeps the search polynomial.
 
+use std::ops::Range;
+
 use sparrow_syntax::{Diagnostic, Span};
 
 use super::fold::{Fixity, Step, Steps};
@@ -60,79 +62,120 @@ struct Search<'a> {
     calls: usize,
 }
 
+enum Part {
+    /// A run of operands and ordinary infix operators, which types may group otherwise.
+    Open(Steps),
+    Fixed(Step),
+}
+
+/// Splits `ordinary` at its chains and three-operand operators, which keep their place, as does all above them.
+fn parts(ordinary: &[Step]) -> Vec<Part> {
+    let mut parts = Vec::new();
+    for step in ordinary {
+        match (step, &mut parts[..]) {
+            // Here a prefix operator belongs to its operand.
+            (&(Step::Operand(index) | Step::Bare(index)), _) => {
+                parts.push(Part::Open([Step::Operand(index)].into_iter().collect()))
+            }
+            (Step::Prefixes(_), _) => {}
+            (Step::Infix(_), [.., Part::Open(left), Part::Open(right)]) => {
+                left.extend(right.drain(..).chain([step.clone()]));
+                parts.pop();
+            }
+            _ => parts.push(Part::Fixed(step.clone())),
+        }
+    }
+    parts
+}
+
 impl Compilation {
     /// `ordinary` is how the sequence would group if no overload had a level.
     pub(super) fn typed_sequence(&mut self, terms: Terms, ordinary: &[Step], declared: &[Declared]) -> Operand {
         let span = self.span(terms.node);
-        if ordinary.iter().any(|step| matches!(step, Step::Ternary(..) | Step::Chain(_))) {
-            return self.refuse_typed(span, "cannot also hold a chain or a three-operand operator".to_owned());
-        }
         if declared.len() > MAX_OPERATORS {
-            return self.refuse_typed(span, format!("holds at most {MAX_OPERATORS} operators"));
+            self.refuse_typed(span, format!("holds at most {MAX_OPERATORS} operators"));
+            return (self.error_expr(span), span);
         }
         let operands: Vec<ExprId> =
             (0..=declared.len()).map(|index| self.expression(self.operand_node(terms, index))).collect();
-        if self.any_error(&operands) {
-            return (self.error_expr(span), span);
-        }
         let mut search = Search { terms, declared, operands: &operands, calls: 0 };
+        let mut steps = Steps::new();
+        for part in parts(ordinary) {
+            match part {
+                _ if self.any_error(&operands) => return (self.error_expr(span), span),
+                Part::Fixed(step) => steps.push(step),
+                Part::Open(ordinary) => match self.only_reading(&mut search, ordinary) {
+                    Some(read) => steps.extend(read),
+                    None => return (self.error_expr(span), span),
+                },
+            }
+        }
+        self.record_fold(terms, &steps);
+        self.run_steps(terms, &steps, |_, index| operands[index])
+    }
+
+    /// The one consistent reading of the operands that `ordinary` groups; `None` after an error.
+    fn only_reading(&mut self, search: &mut Search<'_>, ordinary: Steps) -> Option<Steps> {
+        let Search { terms, operands, .. } = *search;
+        let mut indices =
+            ordinary.iter().filter_map(|step| if let Step::Operand(index) = *step { Some(index) } else { None });
+        let first = indices.next()?;
+        let range = first..indices.next_back().unwrap_or(first) + 1;
+        if !search.declared[range.start..range.end - 1].iter().any(|declared| declared.is_typed) {
+            return Some(ordinary);
+        }
         // The second attempt must not add readings to a sequence that has one without it.
-        let mut readings = self.strictly(|this| this.readings(&mut search, true));
+        let mut readings = self.strictly(|this| this.readings(search, range.clone(), true));
         if readings.is_empty() && self.context.allows_second_attempt {
-            readings = self.readings(&mut search, true);
+            readings = self.readings(search, range.clone(), true);
         }
         if search.calls > MAX_CALLS {
-            return self.refuse_typed(span, "has too many possible types here".to_owned());
+            self.refuse_typed(self.span(terms.node), "has too many possible types here".to_owned());
+            return None;
         }
         if let [Reading { trees, .. }] = &readings[..]
             && let [only] = &trees[..]
         {
-            self.record_fold(terms, &only.steps);
-            return self.run_steps(terms, &only.steps, |_, index| operands[index]);
+            return Some(only.steps.clone());
         }
         let is_ambiguous = !readings.is_empty();
         if !is_ambiguous && !self.context.is_probe {
-            readings = self.readings(&mut search, false);
+            readings = self.readings(search, range, false);
         }
-        if readings.is_empty() && ordinary.iter().all(|step| !matches!(step, Step::Bare(_))) {
-            // No tree resolves, and the ordinary one shows where.
-            let result = self.run_steps(terms, ordinary, |_, index| operands[index]);
-            if self.is_error(result.0) {
-                return result;
-            }
+        // If no tree resolves at all, the ordinary one shows where.
+        let (ordinary_value, _) = if readings.is_empty() {
+            self.run_steps(terms, &ordinary, |_, index| operands[index])
+        } else {
+            (operands[first], self.span(terms.node))
+        };
+        if !self.is_error(ordinary_value) {
+            self.report(|this| this.no_single_reading(terms, &readings, is_ambiguous));
         }
-        (self.fail_with(span, |this| this.no_single_reading(terms, &readings, is_ambiguous)), span)
+        None
     }
 
-    fn refuse_typed(&mut self, span: Span, problem: String) -> Operand {
-        let error = self.fail_with(span, |_| {
-            Diagnostic::error(
-                "typed-sequence",
-                span,
-                format!("an expression that is grouped by operand types {problem}"),
-            )
-            .help("split it with parentheses")
+    fn refuse_typed(&mut self, span: Span, problem: String) {
+        self.report(|_| {
+            let message = format!("an expression that is grouped by operand types {problem}");
+            Diagnostic::error("typed-sequence", span, message).help("split it with parentheses")
         });
-        (error, span)
     }
 
-    /// The readings of the whole sequence.
-    fn readings(&mut self, search: &mut Search<'_>, only_consistent: bool) -> Vec<Reading> {
-        let count = search.operands.len();
-        // `chart[first][length - 1]`.
-        let mut chart: Vec<Vec<Vec<Reading>>> = (search.operands.iter().enumerate())
-            .map(|(index, &value)| {
-                let tree = Tree { steps: [Step::Operand(index)].into_iter().collect(), levels: Vec::new() };
-                vec![vec![Reading { value, top: None, trees: vec![tree] }]]
-            })
-            .collect();
-        for length in 2..=count {
-            for first in 0..=count - length {
+    /// The readings of the operands in `range`.
+    fn readings(&mut self, search: &mut Search<'_>, range: Range<usize>, only_consistent: bool) -> Vec<Reading> {
+        let leaf = |index: usize| {
+            let tree = Tree { steps: [Step::Operand(index)].into_iter().collect(), levels: Vec::new() };
+            vec![vec![Reading { value: search.operands[index], top: None, trees: vec![tree] }]]
+        };
+        // `chart[first][length - 1]`, counting from the start of the range.
+        let mut chart: Vec<Vec<Vec<Reading>>> = range.clone().map(leaf).collect();
+        for length in 2..=range.len() {
+            for first in 0..=range.len() - length {
                 let mut cell = Vec::new();
                 for operator in first..first + length - 1 {
                     for left in &chart[first][operator - first] {
                         for right in &chart[operator + 1][first + length - operator - 2] {
-                            self.combine(search, operator, [left, right], only_consistent, &mut cell);
+                            self.combine(search, range.start + operator, [left, right], only_consistent, &mut cell);
                         }
                     }
                 }

@@ -72,14 +72,28 @@ impl Compilation {
         let cursor = self.local_value(local, head);
         let build = self.build_from(self.ty(cursor), &[range], head);
         let declaration = self.declaration(local, build, head);
-        let (is_empty, step) = (self.postfix(sym::IS_EMPTY, cursor, head), self.postfix(sym::POP_FRONT, cursor, head));
+        let is_match = self.sieve_test(cursor, head);
+        let step = if is_match.is_some() { sym::POP_CANDIDATE } else { sym::POP_FRONT };
+        let (is_empty, step) = (self.postfix(sym::IS_EMPTY, cursor, head), self.postfix(step, cursor, head));
         let is_empty = self.condition(is_empty);
         let condition = self.negation(is_empty, head);
         let body = self.conditionally(true, |this| {
             this.in_new_block(span, |this| [this.loop_variable(name, ty, cursor, false), this.statement(body)])
         });
+        let body =
+            is_match.map_or(body, |condition| self.void(ExprKind::If { condition, then: body, otherwise: None }, span));
         let body = self.void(ExprKind::While { condition, step: Some(step), body }, span);
         self.void(ExprKind::With { declaration, body }, span)
+    }
+
+    /// A library range that leaves elements out may offer every candidate and a test instead. That does the same
+    /// in one loop rather than two nested ones, which the optimiser can vectorise.
+    fn sieve_test(&mut self, cursor: ExprId, span: Span) -> Option<ExprId> {
+        let (cursor, home) = ([cursor], self.datatypes[self.ty(cursor).datatype()].home);
+        let request = self.is_library_scope(home).then(|| self.request_beside(sym::IS_MATCH, &cursor, span))?;
+        let choice = self.resolve(request).choice()?;
+        let test = self.apply(choice, &cursor, span.into());
+        Some(self.condition(test))
     }
 
     pub(super) fn range_expression(&mut self, node: NodeId) -> ExprId {
