@@ -15,7 +15,7 @@ pub(crate) struct Work {
     /// The uses met by the queries under way, innermost last.
     pub uses: Vec<Use>,
     pub main: Option<FunctionId>,
-    /// The uses of each instance after its first, outside the library.
+    /// The uses of each instance after its first.
     later_uses: Vec<Use>,
     /// What each instance has said through `refuse` or `warn` to its first user, and must say to the others.
     pub refusals: Vec<(FunctionId, Diagnostic)>,
@@ -59,11 +59,17 @@ impl Compilation {
     }
 
     fn repeat_refusals(&mut self) {
-        for (refuser, refusal) in &self.work.refusals {
-            let is_addressed = |call: &&Use| call.function == *refuser && !self.sources.is_library(call.span);
-            for call in self.work.later_uses.iter().filter(is_addressed) {
-                let labels = vec![Label { span: call.span, message: String::new() }];
-                self.diagnostics.push(Diagnostic { labels, ..refusal.clone() });
+        let mut repeated = FxHashSet::default();
+        while let Some((refuser, refusal)) = self.work.refusals.pop() {
+            if !repeated.insert((refuser, refusal.message.clone())) {
+                continue;
+            }
+            let calls: Vec<Use> =
+                self.work.later_uses.iter().copied().filter(|call| call.function == refuser).collect();
+            for Use { span, within, .. } in calls {
+                let labels = vec![Label { span, message: String::new() }];
+                let is_same_library = self.sources.is_library(span) || span.file == self.functions[refuser].span.file;
+                self.publish(Diagnostic { labels, ..refusal.clone() }, within.filter(|_| is_same_library));
             }
         }
     }
@@ -141,7 +147,7 @@ impl Compilation {
     #[inline]
     pub(crate) fn note_dependence(&mut self, function: FunctionId, span: Span) {
         let Function { is_reached, scope, .. } = self.functions[function];
-        if !is_reached || self.scopes[scope].instantiation.is_some() && !self.sources.is_library(span) {
+        if !is_reached || self.scopes[scope].instantiation.is_some() {
             self.work.uses.push(Use { function, span, within: self.current_instantiation() });
         }
     }

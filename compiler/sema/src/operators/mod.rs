@@ -104,9 +104,11 @@ impl Compilation {
         if call.form == Form::Prefix
             && matches!(call.name, sym::PLUS | sym::MINUS)
             && self.expr(call.operands[0]).is_int_literal
-            && matches!(*self.expr(result), Expr { kind: ExprKind::Scalar(_), ty, .. } if ty == self.known.int)
+            && self.expr(result).is_constant
+            && self.ty(result) == self.known.int
+            && let Some(kind) = self.evaluate(result)
         {
-            return self.hir.exprs.push(Expr { is_int_literal: true, ..*self.expr(result) });
+            return self.hir.exprs.push(Expr { kind, is_int_literal: true, ..*self.expr(result) });
         }
         result
     }

@@ -19,12 +19,14 @@ impl Compilation {
         let Some(place) = diagnostic.span().filter(|_| !chain.is_empty()) else { return diagnostic };
         // A library refuses on purpose in its user's terms, and its own source would only distract.
         if matches!(diagnostic.code, "refused" | "library") {
-            let mut outside = chain.iter().filter(|link| !self.sources.is_library(link.span));
+            let mut outside = (0..chain.len()).filter(|&index| !self.sources.is_library(chain[index].span));
             let caller =
-                outside.clone().find(|link| link.span.file != place.file).or(outside.next()).unwrap_or(&chain[0]);
-            diagnostic.labels = vec![Label { span: caller.span, message: String::new() }];
-            if let Some(Instance::Function(function)) = caller.instance {
-                self.work.refusals.push((function, diagnostic.clone()));
+                outside.clone().find(|&index| chain[index].span.file != place.file).or(outside.next()).unwrap_or(0);
+            diagnostic.labels = vec![Label { span: chain[caller].span, message: String::new() }];
+            for link in &chain[..=caller] {
+                if let Some(Instance::Function(function)) = link.instance {
+                    self.work.refusals.push((function, diagnostic.clone()));
+                }
             }
             return diagnostic;
         }
