@@ -257,7 +257,10 @@ impl Compilation {
             true => argument,
             false => self.in_ct_if(true, |this| this.convert(argument, bound.ty.constant())),
         };
-        let (mut value, mut key) = self.canonical_constant(value).ok_or(Rejection::Broken)?;
+        // The library's `ctorFromCt`s must tell 0.0 from -0.0, and serve elements that have no `==`.
+        let by_identity =
+            self.is_function(binding.template) && self.is_library_scope(self.templates[binding.template].scope);
+        let (mut value, mut key) = self.canonical_constant(value, by_identity).ok_or(Rejection::Broken)?;
         if bound.ty == self.known.ty {
             let given = self.as_type(value);
             let ty = self.type_argument(binding.template, given);

@@ -26,6 +26,8 @@ pub(crate) struct Interpreter {
     /// Objects that have been arguments of generics, by their datatype and the bytes that decide their equality.
     /// Where a written `==` decides, those bytes are empty.
     canonical: FxHashMap<(Type, Vec<u8>), Vec<ExprId>>,
+    /// The constants that were made for the library's functions, by address. Passing one on needs no further copy.
+    copies: FxHashMap<(Type, u64), ExprId>,
     pub unrolled_passes: usize,
 }
 
@@ -38,6 +40,7 @@ impl Interpreter {
             evaluated: FxHashMap::default(),
             texts: FxHashMap::default(),
             canonical: FxHashMap::default(),
+            copies: FxHashMap::default(),
             unrolled_passes: 0,
         }
     }

@@ -132,7 +132,8 @@ impl Compilation {
     }
 
     /// A constant with the value of `expr`, and a number that only equal values of its datatype share.
-    pub(crate) fn canonical_constant(&mut self, expr: ExprId) -> Option<(ExprId, u64)> {
+    /// With `by_identity`, an object that has a written `==` equals only its own constant.
+    pub(crate) fn canonical_constant(&mut self, expr: ExprId, by_identity: bool) -> Option<(ExprId, u64)> {
         let Expr { ty, span, .. } = *self.expr(expr);
         let ty = ty.base();
         let (kind, key) = match self.present_value(expr)? {
@@ -142,7 +143,7 @@ impl Compilation {
                 (ExprKind::Text(text), self.intern_text(&bytes).index() as u64)
             }
             ExprKind::Object(address) => {
-                let canonical = self.canonical_object(address, ty, span)?;
+                let canonical = self.canonical_object(address, ty, by_identity, span)?;
                 return Some((canonical, canonical.index() as u64));
             }
             _ => return None,
@@ -150,10 +151,18 @@ impl Compilation {
         Some((self.constant(kind, ty, span), key))
     }
 
-    fn canonical_object(&mut self, address: u64, ty: Type, span: Span) -> Option<ExprId> {
+    fn canonical_object(&mut self, address: u64, ty: Type, by_identity: bool, span: Span) -> Option<ExprId> {
         let object = self.constant(ExprKind::Object(address), ty.constant(), span);
         let mut bytes = Vec::new();
         let is_structural = self.equality_bytes(address, ty, span, &mut bytes)?;
+        if by_identity && !is_structural {
+            let known = self.interpreter.copies.get(&(ty, address)).copied();
+            let copy = known.or_else(|| self.try_snapshot(object))?;
+            if let ExprKind::Object(address) = self.expr(copy).kind {
+                self.interpreter.copies.insert((ty, address), copy);
+            }
+            return Some(copy);
+        }
         let key = (ty, if is_structural { bytes } else { Vec::new() });
         for known in self.interpreter.canonical.get(&key).cloned().unwrap_or_default() {
             if is_structural || self.are_equal(known, object, span)? {

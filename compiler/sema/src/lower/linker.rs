@@ -20,7 +20,8 @@ pub(crate) struct Linker {
     pub(super) globals: Arena<ir::GlobalId, GlobalKey>,
     pub data: Arena<DataId, Data>,
     texts: FxHashMap<Box<[u8]>, DataId>,
-    blobs: FxHashMap<BlobId, DataId>,
+    /// A table that is used in many places is stored once.
+    blobs: FxHashMap<Data, DataId>,
     regions: FxHashMap<(DatatypeId, u32), Region>,
     pub(super) debug_type_ids: FxHashMap<Type, ir::DebugTypeId>,
     pub(super) debug_types: Arena<ir::DebugTypeId, ir::DebugType>,
@@ -87,9 +88,6 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn blob_data(&mut self, blob: BlobId) -> DataId {
-        if let Some(&data) = self.linker().blobs.get(&blob) {
-            return data;
-        }
         let mut relocations = Vec::new();
         for (offset, text) in self.sema.hir.blobs[blob].texts.clone() {
             let (target, size) = self.text_data(text);
@@ -100,8 +98,7 @@ impl Lowerer<'_> {
         }
         let source = &self.sema.hir.blobs[blob];
         let data = Data { bytes: source.bytes.clone(), align: source.align, relocations };
-        let data = self.linker().data.push(data);
-        self.linker().blobs.insert(blob, data);
-        data
+        let linker = self.linker();
+        *linker.blobs.entry(data).or_insert_with_key(|data| linker.data.push(data.clone()))
     }
 }
