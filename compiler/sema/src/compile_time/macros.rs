@@ -96,7 +96,13 @@ impl Compilation {
             return Meaning::Value(self.error_expr(span));
         }
         self.macros.depth += 1;
-        let meaning = expand(self);
+        let meaning = if self.context.is_unevaluated {
+            // What is never evaluated must declare nothing for the code after it.
+            let aside = self.new_scope(ScopeKind::Block, self.context.scope);
+            self.in_scope(aside, expand)
+        } else {
+            expand(self)
+        };
         self.macros.depth -= 1;
         meaning
     }
