@@ -28,6 +28,13 @@ impl Compilation {
     pub(crate) fn effect(&mut self, expr: ExprId) -> ExprId {
         self.note_handled_object(expr);
         let Expr { is_constant, span, kind, .. } = *self.expr(expr);
+        // A macro's node list whose value goes unused is a run of statements, so its variables outlive it.
+        if let ExprKind::Group(parts) = kind
+            && !is_constant
+            && matches!(self.expr(self.hir.list(parts)[0]).kind, ExprKind::Group(_))
+        {
+            return self.void(kind, span);
+        }
         if !is_constant || self.context.in_ct || kind == ExprKind::Error {
             return expr;
         }
