@@ -17,6 +17,7 @@ mod limits;
 mod lower;
 mod model;
 mod operators;
+pub mod query;
 mod report;
 mod scopes;
 mod statements;

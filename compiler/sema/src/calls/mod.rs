@@ -161,8 +161,10 @@ impl Compilation {
     }
 
     pub(crate) fn try_choose(&mut self, request: Request<'_>) -> Option<Choice> {
-        self.attempts(|this, attempt| {
+        let choice = self.attempts(|this, attempt| {
             this.resolve(Request { rules: Rules { attempt, ..request.rules }, ..request }).choice()
-        })
+        });
+        self.record_call(request, choice);
+        choice
     }
 }

@@ -102,7 +102,6 @@ impl Compilation {
         }
         let request = Self::plain_request(name, callees, &arguments, site.focus);
         if has_candidates && let Some(choice) = self.try_choose(request) {
-            self.record_choice(site.focus, choice);
             return self.apply_as_meaning(choice, &arguments, site);
         }
         let values = self.filter_decls(decls, |_, kind| {

@@ -181,10 +181,7 @@ impl Compilation {
             return self.error_expr(site.whole);
         }
         match self.choose(method.request(&arguments, site.focus)) {
-            Some(choice) => {
-                self.record_choice(site.focus, choice);
-                self.apply(choice, &arguments, site)
-            }
+            Some(choice) => self.apply(choice, &arguments, site),
             None => self.error_expr(site.whole),
         }
     }

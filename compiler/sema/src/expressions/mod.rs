@@ -29,10 +29,12 @@ impl Compilation {
     /// Like [`Self::expression`], but a name or a path may stand for declarations.
     #[inline]
     pub(crate) fn meaning(&mut self, node: NodeId) -> Meaning {
-        match self.macros.bound_scope(node) {
+        let meaning = match self.macros.bound_scope(node) {
             Some(scope) => self.check_elsewhere(scope, self.span(node), |this| this.own_meaning(node)),
             None => self.own_meaning(node),
-        }
+        };
+        self.record_meaning(node, meaning);
+        meaning
     }
 
     fn own_meaning(&mut self, node: NodeId) -> Meaning {

@@ -47,7 +47,7 @@ pub(crate) struct OperatorNames {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Form {
+pub enum Form {
     Prefix,
     Infix,
     Postfix,

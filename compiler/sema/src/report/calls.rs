@@ -158,7 +158,7 @@ impl Compilation {
     }
 
     /// How likely it is that this candidate was meant. Those at 0 or below are not worth showing.
-    fn nearness(&self, step: &TraceStep, tried: &Tried) -> i32 {
+    pub(crate) fn nearness(&self, step: &TraceStep, tried: &Tried) -> i32 {
         let types: Vec<Option<Type>> = match tried.candidate {
             Candidate::Template(template)
                 if let Query::Done(Some(parameters)) = &self.templates[template].parameters =>

@@ -9,11 +9,11 @@ mod record;
 mod requirements;
 mod trace;
 
-pub(crate) use self::record::Record;
+pub(crate) use self::record::{Call, Record, Standpoint};
 pub(crate) use self::trace::{Rewrite, Searched, Trace, TraceStep, Tried};
 
 /// `a`, `a and b`, `a, b and c`.
-pub(crate) fn listed(items: &[String], conjunction: &str) -> String {
+pub fn listed(items: &[String], conjunction: &str) -> String {
     match items {
         [] => String::new(),
         [only] => only.clone(),

@@ -1,59 +1,138 @@
 //! What checking learnt about the user's source, kept only when the options ask for it.
 
-use rustc_hash::FxHashMap;
-use sparrow_syntax::{Diagnostic, Node, NodeId, Origin, Span};
+use std::hash::Hash;
 
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use sparrow_syntax::{FileId, Node, NodeId, Span, Symbol};
+
+use super::Searched;
 use crate::Compilation;
-use crate::calls::Choice;
-use crate::compilation::with_stack;
-use crate::declarations::Modifiers;
+use crate::calls::{Callees, Choice, Request, Rules};
 use crate::model::*;
 use crate::operators::fold::Step;
 use crate::operators::{OperatorCall, Terms};
+
+/// A recursive generic can have thousands of instances, and nobody reads them all.
+const MAX_INSTANCES: usize = 32;
 
 #[derive(Default)]
 pub(crate) struct Record {
     /// The modifiers being applied, so that an error can point at them.
     pub modifier_list: Option<Span>,
     pub explanation_depth: u32,
-    /// Each sequence's tree. In a generic, that of the first instance, as for everything below.
-    folds: FxHashMap<NodeId, NodeId>,
-    /// The scope of each block, package body and datatype body.
-    scopes: FxHashMap<Span, ScopeId>,
+    /// A file of the library that is recorded as the user's are.
+    pub library_file: Option<FileId>,
+    /// The scope of each block, package body and datatype body. In a generic, that of the first instance.
+    pub scopes: FxHashMap<Span, ScopeId>,
     pub names: FxHashMap<Span, Decls>,
+    /// Each sequence's tree.
+    pub folds: Facts<NodeId, NodeId>,
+    pub meanings: Facts<Span, Meaning>,
     /// By the place of the called name.
-    pub choices: FxHashMap<Span, Choice>,
-    /// By the place of the operator, with the scope and the result.
-    pub operators: FxHashMap<Span, (OperatorCall, ScopeId, ExprId)>,
+    pub calls: Facts<Span, Call>,
+    /// By the place of the operator, with the result.
+    pub operators: Facts<Span, (OperatorCall, ExprId)>,
+    /// The generics that have no instance, each with its whole declaration.
+    pub unused_generics: Vec<(Symbol, Span)>,
 }
 
-/// The codes of the errors after which a grouping cannot be trusted.
-const GROUPING_CODES: [&str; 12] = [
-    "bad-fixity",
-    "broken-library",
-    "cycle",
-    "disputed-grouping",
-    "limit",
-    "mixed-families",
-    "no-reading",
-    "non-associative",
-    "several-readings",
-    "typed-sequence",
-    "unknown-module",
-    "unreadable",
-];
+/// Where the checker stood when it learnt something, so that it can stand there again.
+#[derive(Clone, Copy)]
+pub(crate) struct Standpoint {
+    pub scope: ScopeId,
+    pub instance: Option<InstantiationId>,
+    pub is_probe: bool,
+    in_ct: bool,
+    allows_second_attempt: bool,
+    /// How many declarations there were. A block's later variables hid nothing yet.
+    declarations: usize,
+}
+
+/// One fact for each key and each instance of the generic around it, in the order learnt.
+pub(crate) struct Facts<K, T>(FxHashMap<K, SmallVec<[(Standpoint, T); 1]>>);
+
+impl<K, T> Default for Facts<K, T> {
+    fn default() -> Self {
+        Self(FxHashMap::default())
+    }
+}
+
+impl<K: Hash + Eq + Copy, T> Facts<K, T> {
+    pub fn all(&self, key: K) -> &[(Standpoint, T)] {
+        self.0.get(&key).map_or(&[], |facts| facts)
+    }
+
+    pub fn first(&self, key: K) -> Option<&(Standpoint, T)> {
+        self.all(key).first()
+    }
+
+    /// The first fact of each key, in no order.
+    pub fn firsts(&self) -> impl Iterator<Item = &T> {
+        self.0.values().filter_map(|facts| Some(&facts.first()?.1))
+    }
+
+    pub fn of(&self, key: K, instance: Option<InstantiationId>) -> Option<&(Standpoint, T)> {
+        self.all(key).iter().find(|fact| fact.0.instance == instance)
+    }
+
+    /// What a probe learnt gives way to the real thing, since it may have been trying another reading.
+    fn wants(&self, key: K, at: Standpoint) -> bool {
+        match self.of(key, at.instance) {
+            Some((known, _)) => known.is_probe && !at.is_probe,
+            None => self.all(key).len() < MAX_INSTANCES,
+        }
+    }
+
+    fn add(&mut self, key: K, at: Standpoint, fact: impl FnOnce() -> T) {
+        if self.wants(key, at) {
+            let facts = self.0.entry(key).or_default();
+            facts.retain(|known| known.0.instance != at.instance);
+            facts.push((at, fact()));
+        }
+    }
+}
+
+/// A [`Request`] that owns its arguments, with its answer.
+#[derive(Clone)]
+pub(crate) struct Call {
+    pub name: Symbol,
+    pub arguments: Vec<ExprId>,
+    pub choice: Option<Choice>,
+    callees: Callees,
+    rules: Rules,
+    searched: Searched,
+}
+
+impl Call {
+    pub fn request(&self, span: Span) -> Request<'_> {
+        let Self { name, callees, rules, searched, .. } = *self;
+        Request { name, callees, arguments: &self.arguments, rules, searched, span }
+    }
+}
 
 impl Compilation {
     #[inline]
     fn is_recorded(&self, span: Span) -> bool {
-        self.options.record && !self.sources.is_library(span)
+        self.options.record && (!self.sources.is_library(span) || self.record.library_file == Some(span.file))
+    }
+
+    fn standpoint(&self) -> Standpoint {
+        Standpoint {
+            scope: self.context.scope,
+            instance: self.current_instantiation(),
+            is_probe: self.context.is_probe,
+            in_ct: self.context.in_ct,
+            allows_second_attempt: self.context.allows_second_attempt,
+            declarations: self.decls.len(),
+        }
     }
 
     #[inline]
     pub(crate) fn record_fold(&mut self, terms: Terms, steps: &[Step]) {
-        if self.is_recorded(self.span(terms.node)) && !self.record.folds.contains_key(&terms.node) {
+        if self.is_recorded(self.span(terms.node)) && self.record.folds.wants(terms.node, self.standpoint()) {
             let tree = self.tree_of_steps(terms, steps);
-            self.record.folds.insert(terms.node, tree);
+            self.record.folds.add(terms.node, self.standpoint(), || tree);
         }
     }
 
@@ -72,69 +151,60 @@ impl Compilation {
     }
 
     #[inline]
-    pub(crate) fn record_choice(&mut self, span: Span, choice: Choice) {
+    pub(crate) fn record_meaning(&mut self, node: NodeId, meaning: Meaning) {
+        // These share their span with something else.
+        let is_borrowed = |node| matches!(self.ast.node(node), Node::Block(_) | Node::Embedded(_));
+        if self.options.record && self.is_recorded(self.span(node)) && !is_borrowed(node) {
+            self.record.meanings.add(self.span(node), self.standpoint(), || meaning);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn record_call(&mut self, request: Request<'_>, choice: Option<Choice>) {
+        let Request { name, callees, arguments, rules, searched, span } = request;
         if self.is_recorded(span) {
-            self.record.choices.entry(span).or_insert(choice);
+            let call = || Call { name, arguments: arguments.to_vec(), choice, callees, rules, searched };
+            self.record.calls.add(span, self.standpoint(), call);
         }
     }
 
     #[inline]
     pub(crate) fn record_operator(&mut self, call: &OperatorCall, result: ExprId) {
         if self.is_recorded(call.site.focus) && call.operand_spans.first() != Some(&call.site.focus) {
-            self.record.operators.entry(call.site.focus).or_insert_with(|| (call.clone(), self.context.scope, result));
+            self.record.operators.add(call.site.focus, self.standpoint(), || (call.clone(), result));
         }
     }
 
-    /// The tree that `sequence` was grouped into.
-    pub fn folded(&self, sequence: NodeId) -> Option<NodeId> {
-        self.record.folds.get(&sequence).copied()
+    /// Runs `query` in `scope`, once checking is over. It reports nothing, runs nothing and records nothing.
+    pub(crate) fn ask_in<T>(&mut self, scope: ScopeId, query: impl FnOnce(&mut Self) -> T) -> T {
+        self.within(scope, |this| {
+            (this.context.is_probe, this.context.is_unevaluated) = (true, true);
+            let was_recording = std::mem::replace(&mut this.options.record, false);
+            let answer = query(this);
+            this.options.record = was_recording;
+            answer
+        })
     }
 
-    /// Groups the sequences in the file `root` that checking never met, such as those of unused generics.
-    pub fn fold_all(&mut self, root: NodeId) {
-        let scope = self.modules.all.values().iter().find(|module| module.root == root).map(|module| module.scope);
-        if let Some(scope) = scope {
-            self.within(scope, |this| this.fold_unchecked(root));
-            self.finish_work();
-        }
-    }
-
-    /// Parses and groups `text`, in a module that imports `imports`. Its operands need not exist.
-    pub fn check_expression(&mut self, text: &str, imports: &[String]) -> NodeId {
-        self.options.record = true;
-        let module = self.load_text("<imports>", imports.iter().map(|import| format!("import {import}\n")).collect());
-        let file = self.sources.add("<expression>", text.to_owned(), Origin::User);
-        let parsed = sparrow_syntax::parse_expression(&mut self.ast, file, text);
-        let root = self.accept_parsed(parsed);
-        self.within(self.modules.all[module].scope, |this| this.fold_unchecked(root));
-        self.finish_work();
-        root
-    }
-
-    fn fold_unchecked(&mut self, node: NodeId) {
-        let mut scope = self.context.scope;
-        match self.ast.node(node) {
-            Node::Sequence(_) if !self.record.folds.contains_key(&node) => {
-                drop(self.terms(node).map(|terms| self.folded_tree(terms)))
+    /// Like [`Self::ask_in`], with everything as it was at `standpoint`.
+    pub(crate) fn ask_at<T>(&mut self, standpoint: Standpoint, query: impl FnOnce(&mut Self) -> T) -> T {
+        let blocks = self.scope_chain(standpoint.scope).filter(|&scope| self.scopes[scope].kind == ScopeKind::Block);
+        let mut complete = Vec::new();
+        for block in blocks.collect::<Vec<_>>() {
+            let names = std::mem::take(&mut self.scopes[block].names);
+            for &(name, decl) in names.entries().iter().filter(|entry| entry.1.index() < standpoint.declarations) {
+                self.scopes[block].names.add(name, decl);
             }
-            Node::Block(_) if let Some(&own) = self.record.scopes.get(&self.span(node)) => scope = own,
-            Node::Block(statements) => {
-                scope = self.new_scope(ScopeKind::Block, scope);
-                for statement in self.nodes(statements) {
-                    self.in_scope(scope, |this| this.probe(|this| this.hoist(statement, Modifiers::default())));
-                }
-            }
-            _ => {}
+            complete.push((block, names));
         }
-        let mut children = Vec::new();
-        self.ast.for_each_child(node, |child| children.push(child));
-        self.in_scope(scope, |this| children.into_iter().for_each(|child| with_stack(|| this.fold_unchecked(child))));
-    }
-
-    /// The diagnostics that bear on how the program is parsed and grouped.
-    pub fn grouping_diagnostics(&self) -> Vec<Diagnostic> {
-        let concerns_grouping =
-            |diagnostic: &&Diagnostic| self.has_syntax_errors || GROUPING_CODES.contains(&diagnostic.code);
-        self.diagnostics.iter().filter(concerns_grouping).cloned().collect()
+        let answer = self.ask_in(standpoint.scope, |this| {
+            this.context.in_ct = standpoint.in_ct;
+            this.context.allows_second_attempt = standpoint.allows_second_attempt;
+            query(this)
+        });
+        for (block, names) in complete {
+            self.scopes[block].names = names;
+        }
+        answer
     }
 }

@@ -128,10 +128,11 @@ impl Compilation {
 
     /// What the convenience names offer, when ordinary lookup has found nothing.
     pub(crate) fn lookup_convenience(&mut self, name: Symbol) -> Decls {
-        match self.load_library_module(CONVENIENCE) {
-            Some(module) => self.lookup_in(self.modules.all[module].scope, name, Reach::Public),
-            None => Decls::None,
-        }
+        self.convenience_scope().map_or(Decls::None, |scope| self.lookup_in(scope, name, Reach::Public))
+    }
+
+    pub(crate) fn convenience_scope(&mut self) -> Option<ScopeId> {
+        self.load_library_module(CONVENIENCE).map(|module| self.modules.all[module].scope)
     }
 
     /// The declarations of `name` in the library module at `path`.
