@@ -15,6 +15,11 @@ pub fn install_panic_hook() {
     }));
 }
 
+/// Makes a panic unwind after its report, for a caller that catches it.
+pub fn survive_panics() {
+    panic::set_hook(Box::new(|panic| output::print_to_stderr(describe(panic).as_bytes())));
+}
+
 fn describe(panic: &PanicHookInfo) -> String {
     let payload = panic.payload();
     let message =

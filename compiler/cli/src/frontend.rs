@@ -47,13 +47,16 @@ fn existing_folder(path: PathBuf) -> std::result::Result<PathBuf, &'static str> 
 impl SourceArgs {
     /// A compilation with no files yet. `record` asks it to keep how each expression was resolved.
     pub fn compilation(&self, record: bool) -> Compilation {
-        let options = Options {
+        Compilation::new(Box::new(DiskLoader { library_folder: self.stdlib.clone() }), self.options(record))
+    }
+
+    pub fn options(&self, record: bool) -> Options {
+        Options {
             include_folders: self.include_folders.clone(),
             defines: self.defines.clone(),
             budget_factor: self.ct_budget,
             record,
-        };
-        Compilation::new(Box::new(DiskLoader { library_folder: self.stdlib.clone() }), options)
+        }
     }
 
     /// Checks `file` and what it imports, and reports nothing yet. Exiting frees the result sooner than dropping it.

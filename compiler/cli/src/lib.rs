@@ -13,6 +13,7 @@ pub mod frontend;
 pub mod link;
 pub mod loader;
 pub mod output;
+mod place;
 pub mod report;
 pub mod timings;
 

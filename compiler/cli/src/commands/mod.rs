@@ -3,7 +3,10 @@
 mod build;
 mod check;
 mod completions;
+mod explain;
 mod fmt;
+mod lsp;
+mod ops;
 mod parse;
 mod run;
 
@@ -36,8 +39,14 @@ pub enum Command {
     Check(check::Check),
     /// Print the syntax tree
     Parse(parse::Parse),
+    /// Show how an expression was grouped and resolved
+    Explain(explain::Explain),
+    /// List the operators in scope
+    Ops(ops::Ops),
     /// Format source files
     Fmt(fmt::Fmt),
+    /// Serve an editor over the Language Server Protocol
+    Lsp(lsp::Lsp),
     /// Print a completion script for a shell
     Completions(completions::Completions),
 }
@@ -50,7 +59,10 @@ impl Command {
             Self::Build(build) => build.execute(reporter),
             Self::Check(check) => check.execute(reporter),
             Self::Parse(parse) => parse.execute(reporter),
+            Self::Explain(explain) => explain.execute(reporter),
+            Self::Ops(ops) => ops.execute(reporter),
             Self::Fmt(fmt) => fmt.execute(reporter),
+            Self::Lsp(lsp) => lsp.execute(),
             Self::Completions(completions) => completions.execute(),
         }
         .map(|()| 0)

@@ -38,12 +38,19 @@ pub enum Format {
 
 pub struct Reporter {
     format: Format,
+    color: ColorChoice,
     colored: bool,
 }
 
 impl Reporter {
     pub fn new(arguments: ReportArgs) -> Self {
-        Self { format: arguments.message_format, colored: uses_color(arguments.color, &io::stderr()) }
+        let ReportArgs { color, message_format } = arguments;
+        Self { format: message_format, color, colored: uses_color(color, &io::stderr()) }
+    }
+
+    /// Whether standard output should be coloured.
+    pub fn colors_results(&self) -> bool {
+        uses_color(self.color, &io::stdout())
     }
 
     pub fn report(&self, sources: &SourceMap, diagnostics: &[Diagnostic]) {

@@ -1,0 +1,44 @@
+//! Between the compiler's places and the protocol's: URIs, and columns that count UTF-16 units.
+
+use std::path::{Path, PathBuf};
+
+use lsp_types::{Position, Range, Uri};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use sparrow_syntax::{SourceFile, Span};
+
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+
+/// A buffer that is no file, such as `untitled:1`, gets a name in the current folder.
+pub fn path(uri: &Uri) -> PathBuf {
+    let text = if uri.as_str().starts_with("file:") { uri.path().as_str() } else { uri.as_str() };
+    percent_decode_str(text).decode_utf8_lossy().into_owned().into()
+}
+
+pub fn uri(path: &Path) -> Option<Uri> {
+    format!("file://{}", utf8_percent_encode(std::path::absolute(path).ok()?.to_str()?, ESCAPED)).parse().ok()
+}
+
+pub fn units(text: &str) -> u32 {
+    if text.is_ascii() { text.len() as u32 } else { text.encode_utf16().count() as u32 }
+}
+
+pub fn position(file: &SourceFile, offset: u32) -> Position {
+    let line = file.line(offset) - 1;
+    let before = file.text.get(file.line_starts()[line as usize] as usize..offset as usize);
+    Position::new(line, before.map_or(0, units))
+}
+
+pub fn range(file: &SourceFile, span: Span) -> Range {
+    Range::new(position(file, span.start), position(file, span.end))
+}
+
+/// A position past the end of its line, or of the file, gives that end.
+pub fn offset(file: &SourceFile, position: Position) -> u32 {
+    let Some(&start) = file.line_starts().get(position.line as usize) else { return file.text.len() as u32 };
+    let mut units = 0;
+    let before = file.text[start as usize..].chars().take_while(|&character| {
+        units += character.len_utf16() as u32;
+        character != '\n' && units <= position.character
+    });
+    start + before.map(char::len_utf8).sum::<usize>() as u32
+}

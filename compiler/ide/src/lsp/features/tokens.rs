@@ -1,0 +1,86 @@
+//! Colours. Only the compiler can tell that in `a dot b` the second word is an operator.
+
+use lsp_types::{SemanticToken, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend};
+use sparrow_sema::query::DeclarationKind;
+use sparrow_syntax::{Lexeme, Node, SourceFile, Span, lexemes};
+
+use crate::lsp::analysis::Analysis;
+use crate::lsp::convert;
+use crate::walk::Visit;
+
+const TYPES: [Type; 13] = [
+    Type::KEYWORD,
+    Type::NUMBER,
+    Type::STRING,
+    Type::COMMENT,
+    Type::OPERATOR,
+    Type::DECORATOR,
+    Type::FUNCTION,
+    Type::TYPE,
+    Type::INTERFACE,
+    Type::NAMESPACE,
+    Type::VARIABLE,
+    Type::PARAMETER,
+    Type::PROPERTY,
+];
+
+pub fn legend() -> SemanticTokensLegend {
+    SemanticTokensLegend { token_types: TYPES.to_vec(), token_modifiers: Vec::new() }
+}
+
+pub fn tokens(analysis: &Analysis) -> SemanticTokens {
+    let lexical = lexemes(analysis.file, &analysis.source().text).into_iter().map(|(span, lexeme)| match lexeme {
+        Lexeme::Keyword => (span, Type::KEYWORD),
+        Lexeme::Number => (span, Type::NUMBER),
+        Lexeme::String => (span, Type::STRING),
+        Lexeme::Comment => (span, Type::COMMENT),
+    });
+    let names =
+        analysis.nodes.iter().filter_map(|&visit| Some((analysis.span(visit.node), name_type(analysis, visit)?)));
+    let mut tokens: Vec<(Span, Type)> = lexical.chain(names).collect();
+    tokens.sort_by_key(|token| token.0.start);
+    // A lambda's name has the place of its keyword.
+    tokens.dedup_by(|later, earlier| later.0.start < earlier.0.end);
+    SemanticTokens { result_id: None, data: encoded(analysis.source(), &tokens) }
+}
+
+fn name_type(analysis: &Analysis, visit: Visit) -> Option<Type> {
+    analysis.compilation.ast().symbol(visit.node)?;
+    if analysis.form(visit).is_some() {
+        return Some(Type::OPERATOR);
+    }
+    let span = analysis.span(visit.node);
+    Some(match (analysis.compilation.kind_of_name(span), analysis.node(visit.parent), visit.field) {
+        (_, _, "modifiers") => Type::DECORATOR,
+        (Some(DeclarationKind::Function), ..) | (None, Node::Function { .. }, "name") => Type::FUNCTION,
+        (Some(DeclarationKind::Datatype), ..) => Type::TYPE,
+        (Some(DeclarationKind::Concept), ..) => Type::INTERFACE,
+        (Some(DeclarationKind::Package), ..) | (_, _, "module") => Type::NAMESPACE,
+        (Some(DeclarationKind::Variable | DeclarationKind::Using), ..) => Type::VARIABLE,
+        (Some(DeclarationKind::Parameter), ..) => Type::PARAMETER,
+        (Some(DeclarationKind::Field), ..) => Type::PROPERTY,
+        (None, ..) => analysis.compilation.imported_file(span).map(|_| Type::NAMESPACE)?,
+    })
+}
+
+/// Each token relative to the one before it. One that spans lines is cut into a token for each.
+fn encoded(file: &SourceFile, tokens: &[(Span, Type)]) -> Vec<SemanticToken> {
+    let mut data = Vec::new();
+    let (mut previous_line, mut previous_offset) = (0, 0);
+    for (span, ty) in tokens {
+        let token_type = TYPES.iter().position(|known| known == ty).unwrap_or(0) as u32;
+        let mut offset = span.start as usize;
+        for piece in file.text[offset..span.end as usize].split('\n') {
+            if !piece.is_empty() {
+                let line = file.line(offset as u32) - 1;
+                let from = previous_offset.max(file.line_starts()[line as usize] as usize);
+                let delta_start = convert::units(&file.text[from..offset]);
+                let (delta_line, length) = (line - previous_line, convert::units(piece));
+                data.push(SemanticToken { delta_line, delta_start, length, token_type, token_modifiers_bitset: 0 });
+                (previous_line, previous_offset) = (line, offset);
+            }
+            offset += piece.len() + 1;
+        }
+    }
+    data
+}

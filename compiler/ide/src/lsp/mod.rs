@@ -1,0 +1,50 @@
+//! The language server.
+//!
+//! One thread, in `server`, reads messages and keeps the buffers. Each version of a document is checked on a thread of
+//! its own, in `worker`, which then answers the questions about it. So a check that runs long, as with an endless
+//! compile-time loop, holds up neither the next version nor any other document.
+
+mod analysis;
+mod convert;
+mod features;
+mod library;
+mod server;
+mod worker;
+mod workspace;
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use lsp_server::Connection;
+use sparrow_sema::{Loader, Options};
+
+pub struct Settings {
+    /// Reads whatever is not open in the editor.
+    pub loader: Arc<dyn Loader + Send + Sync>,
+    pub options: Options,
+    pub library: LibraryFolder,
+}
+
+/// Where an editor can open the library's files.
+pub enum LibraryFolder {
+    /// The loader reads them from here.
+    Existing(PathBuf),
+    /// Read-only copies are made below this folder, as they are needed.
+    Cache(PathBuf),
+}
+
+/// Serves one client until it leaves. That is an error unless it asked the server to shut down first.
+pub fn serve(connection: Connection, settings: Settings) -> io::Result<()> {
+    let (id, _) = connection.initialize_start().map_err(io::Error::other)?;
+    let server_info = serde_json::json!({ "name": "sparrow", "version": env!("CARGO_PKG_VERSION") });
+    let result = serde_json::json!({ "capabilities": features::capabilities(), "serverInfo": server_info });
+    connection.initialize_finish(id, result).map_err(io::Error::other)?;
+    server::Server::new(connection, settings).run()
+}
+
+pub fn serve_standard_streams(settings: Settings) -> io::Result<()> {
+    let (connection, threads) = Connection::stdio();
+    serve(connection, settings)?;
+    threads.join()
+}

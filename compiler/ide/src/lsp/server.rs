@@ -1,0 +1,254 @@
+//! The main loop: it keeps the buffers, hands questions to workers and passes their answers on.
+
+use std::io;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{at, never, select};
+use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId, Response};
+use lsp_types::notification::{self as told, Notification as _};
+use lsp_types::request::{self as asked, Request as _};
+use lsp_types::{NumberOrString, TextDocumentPositionParams, Uri};
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::{Value, from_value, json};
+
+use super::Settings;
+use super::analysis::Analysis;
+use super::features::{completion, diagnostics, formatting, hints, hover, navigation, symbols, tokens};
+use super::worker::{Answer, Asker, Pool, Question, Stop, Worker, guarded};
+use super::workspace::{Document, Workspace};
+
+/// How long typing must pause before the documents are checked.
+const DEBOUNCE: Duration = Duration::from_millis(150);
+/// How long a shutdown waits for the answers that are under way.
+const GRACE: Duration = Duration::from_secs(2);
+const CRASHED: &str = "internal compiler error: this is a bug in sparrow, not in your program";
+
+pub struct Server {
+    connection: Connection,
+    workspace: Workspace,
+    /// Counts changes. Any change can matter to any document, through its imports.
+    revision: u64,
+    pool: Pool,
+    /// For the present revision, by URI.
+    workers: FxHashMap<String, Worker>,
+    /// The workers of the completions that have a text of their own.
+    speculations: Vec<Worker>,
+    unanswered: FxHashSet<RequestId>,
+    questions_under_way: usize,
+    check_at: Option<Instant>,
+    is_shut_down: bool,
+}
+
+impl Server {
+    pub fn new(connection: Connection, settings: Settings) -> Self {
+        Self {
+            connection,
+            workspace: Workspace::new(settings),
+            revision: 0,
+            pool: Pool::new(),
+            workers: FxHashMap::default(),
+            speculations: Vec::new(),
+            unanswered: FxHashSet::default(),
+            questions_under_way: 0,
+            check_at: None,
+            is_shut_down: false,
+        }
+    }
+
+    pub fn run(mut self) -> io::Result<()> {
+        loop {
+            let timer = self.check_at.map_or_else(never, at);
+            select! {
+                recv(self.connection.receiver) -> message => match message {
+                    Ok(Message::Request(request)) => self.request(request),
+                    Ok(Message::Notification(it)) if it.method == told::Exit::METHOD => break,
+                    // A notification has no answer that could carry a complaint about its form.
+                    Ok(Message::Notification(notification)) => _ = self.notification(notification),
+                    Ok(Message::Response(_)) => {}
+                    Err(_) => break,
+                },
+                recv(self.pool.answers) -> answer => answer.into_iter().for_each(|answer| self.pass_on(answer)),
+                recv(timer) -> _ => self.check_documents(),
+            }
+        }
+        if self.is_shut_down { Ok(()) } else { Err(io::Error::other("the editor left without a shutdown")) }
+    }
+
+    fn notification(&mut self, Notification { method, params }: Notification) -> serde_json::Result<()> {
+        match method.as_str() {
+            told::DidOpenTextDocument::METHOD => {
+                let opened = from_value::<lsp_types::DidOpenTextDocumentParams>(params)?.text_document;
+                self.workspace.put(Document { uri: opened.uri, version: opened.version, text: opened.text.into() });
+                self.changed(Duration::ZERO);
+            }
+            told::DidChangeTextDocument::METHOD => {
+                let mut change: lsp_types::DidChangeTextDocumentParams = from_value(params)?;
+                let lsp_types::VersionedTextDocumentIdentifier { uri, version } = change.text_document;
+                if let Some(whole) = change.content_changes.pop() {
+                    self.workspace.put(Document { uri, version, text: whole.text.into() });
+                    self.changed(DEBOUNCE);
+                }
+            }
+            told::DidCloseTextDocument::METHOD => {
+                let uri = from_value::<lsp_types::DidCloseTextDocumentParams>(params)?.text_document.uri;
+                self.workspace.close(&uri);
+                self.publish(&uri, json!([]));
+                self.changed(DEBOUNCE);
+            }
+            told::DidSaveTextDocument::METHOD | told::DidChangeWatchedFiles::METHOD => self.changed(DEBOUNCE),
+            told::Cancel::METHOD => {
+                let id = match from_value::<lsp_types::CancelParams>(params)?.id {
+                    NumberOrString::Number(number) => RequestId::from(number),
+                    NumberOrString::String(text) => RequestId::from(text),
+                };
+                self.refuse(id, ErrorCode::RequestCanceled, "cancelled");
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn changed(&mut self, pause: Duration) {
+        self.revision += 1;
+        self.workers.drain().map(|(_, worker)| worker).chain(self.speculations.drain(..)).for_each(Worker::outdate);
+        self.check_at = Some(Instant::now() + pause);
+    }
+
+    fn check_documents(&mut self) {
+        self.check_at = None;
+        for uri in self.workspace.documents().map(|document| document.uri.clone()).collect::<Vec<_>>() {
+            let asker = Asker::Diagnostics { uri: uri.clone(), revision: self.revision };
+            self.ask(asker, &uri, Box::new(|analysis| json!(diagnostics::diagnostics(analysis))));
+        }
+    }
+
+    fn request(&mut self, request: Request) {
+        let id = request.id.clone();
+        self.unanswered.insert(id.clone());
+        if self.is_shut_down {
+            return self.refuse(id, ErrorCode::InvalidRequest, "the server has shut down");
+        }
+        if let Err(error) = self.dispatch(request) {
+            self.refuse(id, ErrorCode::InvalidParams, &error.to_string());
+        }
+    }
+
+    fn dispatch(&mut self, Request { id, method, params }: Request) -> serde_json::Result<()> {
+        let uri = || from_value::<Uri>(params["textDocument"]["uri"].clone());
+        let position = || from_value(params["position"].clone());
+        let range = || from_value(params["range"].clone());
+        match method.as_str() {
+            asked::HoverRequest::METHOD => self.delegate(id, &uri()?, position()?, hover::hover),
+            asked::GotoDefinition::METHOD => self.delegate(id, &uri()?, position()?, navigation::definitions),
+            asked::InlayHintRequest::METHOD => self.delegate(id, &uri()?, range()?, hints::parentheses),
+            asked::CodeActionRequest::METHOD => self.delegate(id, &uri()?, range()?, diagnostics::fixes),
+            asked::SemanticTokensFullRequest::METHOD => self.delegate(id, &uri()?, (), |it, ()| tokens::tokens(it)),
+            asked::Completion::METHOD => self.complete(id, from_value(params)?),
+            asked::DocumentSymbolRequest::METHOD => self.answer_now(id, &uri()?, |it| json!(symbols::symbols(it))),
+            asked::Formatting::METHOD => self.answer_now(id, &uri()?, |it| json!(formatting::edits(it))),
+            asked::Shutdown::METHOD => self.shut_down(id),
+            _ => self.refuse(id, ErrorCode::MethodNotFound, &format!("sparrow does not handle `{method}`")),
+        }
+        Ok(())
+    }
+
+    /// For what needs only the syntax, and so never waits for a check.
+    fn answer_now(&mut self, id: RequestId, uri: &Uri, answer: fn(&Document) -> Value) {
+        let answer = guarded(|| self.workspace.document(uri).map_or(Value::Null, answer));
+        self.respond(id, answer);
+    }
+
+    fn delegate<P: Send + 'static, R: serde::Serialize + 'static>(
+        &mut self,
+        id: RequestId,
+        uri: &Uri,
+        parameter: P,
+        answer: fn(&mut Analysis, P) -> R,
+    ) {
+        match self.workspace.document(uri) {
+            Some(_) => self.ask(Asker::Request(id), uri, Box::new(move |it| json!(answer(it, parameter)))),
+            None => self.respond(id, Ok(Value::Null)),
+        }
+    }
+
+    fn complete(
+        &mut self,
+        id: RequestId,
+        TextDocumentPositionParams { text_document, position }: TextDocumentPositionParams,
+    ) {
+        let uri = text_document.uri;
+        let Some(patched) = self.workspace.document(&uri).and_then(|it| completion::with_name_at(it, position)) else {
+            return self.delegate(id, &uri, position, completion::completions);
+        };
+        let mut workspace = self.workspace.clone();
+        workspace.put(patched);
+        let worker = self.pool.start(workspace, uri);
+        self.questions_under_way += 1;
+        worker.ask(Asker::Request(id), Box::new(move |analysis| json!(completion::completions(analysis, position))));
+        self.speculations.drain(..).for_each(Worker::outdate);
+        self.speculations.push(worker);
+    }
+
+    fn ask(&mut self, asker: Asker, uri: &Uri, question: Question) {
+        let start = || self.pool.start(self.workspace.clone(), uri.clone());
+        self.workers.entry(uri.as_str().to_owned()).or_insert_with(start).ask(asker, question);
+        self.questions_under_way += 1;
+    }
+
+    fn pass_on(&mut self, (asker, answer): Answer) {
+        self.questions_under_way -= 1;
+        match (asker, answer) {
+            (Asker::Request(id), answer) => self.respond(id, answer),
+            (Asker::Diagnostics { revision, .. }, _) if revision != self.revision => {}
+            (Asker::Diagnostics { uri, .. }, Ok(found @ Value::Array(_))) => self.publish(&uri, found),
+            (Asker::Diagnostics { uri, .. }, _) => {
+                self.publish(&uri, json!([lsp_types::Diagnostic::new_simple(Default::default(), CRASHED.to_owned())]));
+            }
+        }
+    }
+
+    fn shut_down(&mut self, id: RequestId) {
+        if self.check_at.is_some() {
+            self.check_documents();
+        }
+        let deadline = Instant::now() + GRACE;
+        while self.questions_under_way > 0
+            && let Ok(answer) = self.pool.answers.recv_deadline(deadline)
+        {
+            self.pass_on(answer);
+        }
+        for late in self.unanswered.clone().into_iter().filter(|late| *late != id) {
+            self.refuse(late, ErrorCode::RequestCanceled, "the server is shutting down");
+        }
+        self.is_shut_down = true;
+        self.respond(id, Ok(Value::Null));
+    }
+
+    fn publish(&self, uri: &Uri, diagnostics: Value) {
+        let mut parameters = json!({ "uri": uri, "diagnostics": diagnostics });
+        if let Some(document) = self.workspace.document(uri) {
+            parameters["version"] = json!(document.version);
+        }
+        self.send(Notification::new(told::PublishDiagnostics::METHOD.to_owned(), parameters));
+    }
+
+    fn respond(&mut self, id: RequestId, answer: Result<Value, Stop>) {
+        match answer {
+            Ok(result) if self.unanswered.remove(&id) => self.send(Response::new_ok(id, result)),
+            Ok(_) => {}
+            Err(Stop::Outdated) => self.refuse(id, ErrorCode::ContentModified, "the document has changed"),
+            Err(Stop::Crashed) => self.refuse(id, ErrorCode::InternalError, CRASHED),
+        }
+    }
+
+    fn refuse(&mut self, id: RequestId, code: ErrorCode, message: &str) {
+        if self.unanswered.remove(&id) {
+            self.send(Response::new_err(id, code as i32, message.to_owned()));
+        }
+    }
+
+    /// If the client has gone, the loop finds out when it next reads.
+    fn send(&self, message: impl Into<Message>) {
+        _ = self.connection.sender.send(message.into());
+    }
+}

@@ -1,0 +1,103 @@
+//! A thread that checks one version of a document, and then answers questions about it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crossbeam_channel::{Receiver, Sender};
+use lsp_server::RequestId;
+use lsp_types::Uri;
+use serde_json::Value;
+
+use super::analysis::Analysis;
+use super::workspace::Workspace;
+
+/// A check cannot be interrupted, so this bounds the processors and the memory that outdated ones can hold.
+const MAX_RUNNING_CHECKS: usize = 4;
+const STACK_SIZE: usize = 8 << 20;
+
+/// Who waits for an answer.
+pub enum Asker {
+    Request(RequestId),
+    Diagnostics { uri: Uri, revision: u64 },
+}
+
+/// Why there is no answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stop {
+    Outdated,
+    Crashed,
+}
+
+pub type Question = Box<dyn FnOnce(&mut Analysis) -> Value + Send>;
+pub type Answer = (Asker, Result<Value, Stop>);
+
+/// Starts workers, and collects their answers.
+pub struct Pool {
+    pub answers: Receiver<Answer>,
+    reply: Sender<Answer>,
+    /// Holds a token for each running check.
+    running: (Sender<()>, Receiver<()>),
+}
+
+/// Its thread ends once this has been dropped and its questions are answered.
+pub struct Worker {
+    questions: Sender<(Asker, Question)>,
+    reply: Sender<Answer>,
+    is_outdated: Arc<AtomicBool>,
+}
+
+impl Pool {
+    pub fn new() -> Self {
+        let (reply, answers) = crossbeam_channel::unbounded();
+        Self { answers, reply, running: crossbeam_channel::bounded(MAX_RUNNING_CHECKS) }
+    }
+
+    pub fn start(&self, workspace: Workspace, uri: Uri) -> Worker {
+        let (questions, asked) = crossbeam_channel::unbounded::<(Asker, Question)>();
+        let is_outdated = Arc::new(AtomicBool::new(false));
+        let worker = Worker { questions, reply: self.reply.clone(), is_outdated: is_outdated.clone() };
+        let (reply, (enter, leave)) = (self.reply.clone(), self.running.clone());
+        let check = move || {
+            let has_waited = enter.try_send(()).is_err() && enter.send(()).is_ok();
+            let analysis = match has_waited && is_outdated.load(Ordering::Relaxed) {
+                true => Err(Stop::Outdated),
+                false => guarded(|| Analysis::new(&workspace, &uri)),
+            };
+            _ = leave.recv();
+            analysis
+        };
+        // If no thread can be had, `ask` finds nobody listening.
+        _ = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(move || {
+            let mut checked = None;
+            for (asker, question) in asked {
+                let answer = match checked.get_or_insert_with(&check) {
+                    Ok(None) => Ok(Value::Null),
+                    Ok(Some(analysis)) => guarded(|| question(analysis)),
+                    Err(stop) => Err(*stop),
+                };
+                // A question that panicked may have left the compilation in any state.
+                checked.take_if(|checked| checked.is_ok() && answer.is_err());
+                _ = reply.send((asker, answer));
+            }
+        });
+        worker
+    }
+}
+
+impl Worker {
+    pub fn ask(&self, asker: Asker, question: Question) {
+        if let Err(unsent) = self.questions.send((asker, question)) {
+            _ = self.reply.send((unsent.0.0, Err(Stop::Crashed)));
+        }
+    }
+
+    /// Tells the thread not to start its check if that is still waiting for its turn.
+    pub fn outdate(self) {
+        self.is_outdated.store(true, Ordering::Relaxed);
+    }
+}
+
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Stop> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|_| Stop::Crashed)
+}
