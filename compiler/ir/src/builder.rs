@@ -27,7 +27,7 @@ pub struct Builder {
 #[derive(Clone, Copy, Debug)]
 enum LabelState {
     Unused,
-    Awaited,
+    Awaited { jumps: u32 },
     Placed { block: usize },
     Dropped,
 }
@@ -77,12 +77,27 @@ impl Builder {
         assert!(!self.is_reachable(), "a label is placed inside an open block");
         self.labels[label.0] = match self.labels[label.0] {
             LabelState::Unused => LabelState::Dropped,
-            LabelState::Awaited => {
+            LabelState::Awaited { .. } => {
                 self.block_start = Some(self.instruction_count());
                 LabelState::Placed { block: self.blocks.len() }
             }
             LabelState::Placed { .. } | LabelState::Dropped => panic!("a label is placed twice"),
         };
+    }
+
+    /// Like [`Self::place`], for a label that nothing will jump back to. If only the block before leads there, that
+    /// block goes on instead.
+    pub fn place_after_its_jumps(&mut self, label: Label) {
+        let falls_through =
+            |block: &mut Block| matches!(block.terminator, Terminator::Jump(target) if target.index() == label.0);
+        if matches!(self.labels[label.0], LabelState::Awaited { jumps: 1 })
+            && let Some(block) = self.blocks.pop_if(falls_through)
+        {
+            self.block_start = Some(block.instructions.start);
+            self.labels[label.0] = LabelState::Dropped;
+        } else {
+            self.place(label);
+        }
     }
 
     pub fn jump(&mut self, target: Label, span: Span) {
@@ -149,8 +164,9 @@ impl Builder {
 
     fn refer_to(&mut self, label: Label) -> BlockId {
         match self.labels[label.0] {
-            LabelState::Unused => self.labels[label.0] = LabelState::Awaited,
-            LabelState::Awaited | LabelState::Placed { .. } => {}
+            LabelState::Unused => self.labels[label.0] = LabelState::Awaited { jumps: 1 },
+            LabelState::Awaited { jumps } => self.labels[label.0] = LabelState::Awaited { jumps: jumps + 1 },
+            LabelState::Placed { .. } => {}
             LabelState::Dropped => panic!("a jump leads to a block that was dropped as dead code"),
         }
         BlockId::from_index(label.0)

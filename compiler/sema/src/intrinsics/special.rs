@@ -86,9 +86,12 @@ impl Compilation {
                 let count = self.unevaluated(|this| this.arguments(nodes)).len();
                 Some(self.int_constant(count as i32, span))
             }
-            (Special::PackIndex, []) if let Some(expansion) = self.context.expansion => {
-                Some(self.int_constant(expansion.index as i32, span))
-            }
+            (Special::PackIndex, []) => Some(match self.context.expansion {
+                Some(expansion) => self.int_constant(expansion.index as i32, span),
+                None => self.fail("unexpanded-pack", span, |_| {
+                    "`Pack.index` has a value only inside a pattern that `...` expands".to_owned()
+                }),
+            }),
             _ => {
                 let arguments = self.arguments(nodes);
                 if self.any_error(&arguments) { None } else { self.special_on_checked(special, &arguments, site) }
@@ -125,10 +128,8 @@ impl Compilation {
             (Special::Cast, &[ty, value]) => {
                 let ty = self.as_type(ty);
                 let ty = self.require_object_type(ty, span);
-                let stays_constant = self.expr(value).is_constant
-                    && (self.ty(value).base() == ty.base() && !ty.is_reference() || self.is_ct_type(ty));
                 (!self.is_ct_type(ty) || self.context.in_ct || self.require_constant(value)).then_some(())?;
-                let converted = self.in_ct_if(stays_constant, |this| this.coerce(value, ty.modeless()));
+                let converted = self.in_ct_if(self.is_ct_type(ty), |this| this.coerce(value, ty.modeless()));
                 let converted = self.retype(converted, ty.modeless());
                 self.respan(converted, span)
             }

@@ -16,7 +16,11 @@ impl Lowerer<'_> {
         match kind {
             ExprKind::Call { function, arguments } => {
                 let arguments = smallvec::SmallVec::<[ExprId; 4]>::from_slice(self.sema.hir.list(arguments));
-                self.direct_call(function, &arguments, destination, span)
+                let checks = self.target.options.checks;
+                self.target.options.checks &= !self.sema.hir.guarded_calls.contains(&expr);
+                let value = self.direct_call(function, &arguments, destination, span);
+                self.target.options.checks = checks;
+                value
             }
             ExprKind::CallIndirect(arguments) => {
                 let arguments = self.sema.hir.list(arguments).to_vec();

@@ -155,12 +155,17 @@ impl Lowerer<'_> {
         let [test, pass, next_pass, leave, end] = std::array::from_fn(|_| self.builder.label());
         let cleanups = self.cleanups.len();
         self.jump(test, span);
-        self.start(test);
+        self.builder.place(test);
         self.opened(|this| this.branch(condition, pass, leave));
         // The condition's temporaries die on both ways out of it.
-        self.start(leave);
-        self.unwind_to(cleanups, span);
-        self.jump(end, span);
+        let end = if self.cleanups.len() == cleanups {
+            leave
+        } else {
+            self.start(leave);
+            self.unwind_to(cleanups, span);
+            self.jump(end, span);
+            end
+        };
         self.start(pass);
         self.unwind_to(cleanups, span);
         self.cleanups.truncate(cleanups);

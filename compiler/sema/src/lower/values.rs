@@ -423,9 +423,9 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Places `label`, and says whether anything leads there.
+    /// Places `label`, to which nothing jumps back, and says whether anything leads there.
     pub(super) fn start(&mut self, label: Label) -> bool {
-        self.builder.place(label);
+        self.builder.place_after_its_jumps(label);
         self.builder.is_reachable()
     }
 

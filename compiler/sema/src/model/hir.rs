@@ -3,6 +3,7 @@
 //! An expression whose type has a category stands for an address; any other stands for a value. Nodes never
 //! change, so one may be shared: it is then evaluated at each place where it occurs.
 
+use rustc_hash::FxHashSet;
 use sparrow_ir::{BinaryOp, Comparison, Primitive};
 use sparrow_syntax::arena::Arena;
 use sparrow_syntax::ast::TextId;
@@ -207,6 +208,8 @@ pub(crate) struct Hir {
     pub exprs: Arena<ExprId, Expr>,
     pub locals: Arena<LocalId, Local>,
     pub blobs: Arena<BlobId, Blob>,
+    /// The calls that `for` makes on a range that it has just found not empty. They need no checks.
+    pub guarded_calls: FxHashSet<ExprId>,
     lists: Vec<ExprId>,
 }
 

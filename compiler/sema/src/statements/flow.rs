@@ -75,6 +75,7 @@ impl Compilation {
         let is_match = self.sieve_test(cursor, head);
         let step = if is_match.is_some() { sym::POP_CANDIDATE } else { sym::POP_FRONT };
         let (is_empty, step) = (self.postfix(sym::IS_EMPTY, cursor, head), self.postfix(step, cursor, head));
+        self.hir.guarded_calls.insert(step);
         let is_empty = self.condition(is_empty);
         let condition = self.negation(is_empty, head);
         let body = self.conditionally(true, |this| {
@@ -109,6 +110,7 @@ impl Compilation {
     pub(super) fn loop_variable(&mut self, name: NodeId, ty: Option<NodeId>, cursor: ExprId, is_ct: bool) -> ExprId {
         let span = self.span(name);
         let front = self.in_ct_if(is_ct, |this| this.postfix(sym::FRONT, cursor, span));
+        self.hir.guarded_calls.insert(front);
         let ty = ty.unwrap_or_else(|| {
             let element = self.element_type(cursor, span);
             let element = self.type_constant(element, span);
@@ -130,9 +132,8 @@ impl Compilation {
         if self.context.in_loop {
             return self.void(kind, span);
         }
-        self.fail("misplaced-jump", span, |_| {
-            format!("`{keyword}` must be inside a loop that runs, not one that is unrolled")
-        })
+        let which = if self.interpreter.unrolled_passes > 0 { " that runs, not one that is unrolled" } else { "" };
+        self.fail("misplaced-jump", span, |_| format!("`{keyword}` must be inside a loop{which}"))
     }
 
     pub(super) fn return_statement(&mut self, value: Option<NodeId>, span: Span) -> ExprId {
