@@ -39,7 +39,7 @@ fn rows(operator: &Operator, sources: &SourceMap) -> Vec<Vec<Text>> {
     let Operator { fixity, overloads, note, documentation } = operator;
     let comment =
         |text: &str| text.lines().map(|line| vec![Text::new(FAINT, format!("  /// {line}"))]).collect::<Vec<_>>();
-    let mut lines = comment(documentation);
+    let mut lines = Vec::new();
     for overload in overloads {
         let place = Text::new(FAINT, sources.place(overload.span));
         lines.push(vec![Text::new(PLAIN, &overload.signature).and(TYPE, choices_text(&overload.choices)), place]);
@@ -54,6 +54,7 @@ fn rows(operator: &Operator, sources: &SourceMap) -> Vec<Vec<Text>> {
     let is_notable = |span| !sources.file(span).name.starts_with("<stdlib>/prelude/");
     if let Some(span) = fixity.precedence_span.filter(|span| is_notable(span.file) && !fixity.is_default) {
         lines.push(vec![Text::new(FAINT, "precedence declared at"), Text::new(FAINT, sources.place(span))]);
+        lines.extend(comment(documentation));
     }
     let side = fixity.associativity.map_or("", wording::associativity);
     let mut head = vec![Text::new(OPERATOR, &fixity.name), Text::new(PLAIN, side)];

@@ -173,6 +173,8 @@ local function typing()
     complete("ray.|", { "x", "y", "dot", "ray", "sizeOf" })
     hover("let |ray")
     say("\n# formatting half-typed code gives", vim.inspect(request("formatting", { options = { tabSize = 4, insertSpaces = true } })))
+    type_in(head .. "    cout << dot(ray, (ray.")
+    complete("(ray.|", { "x", "ray" })
     type_in(head .. "    cout << ra\n    let later = 1")
     complete("<< ra|", { "ray", "later", "dot", "Vec2", "cout", "x" })
 

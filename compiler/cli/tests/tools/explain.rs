@@ -35,6 +35,11 @@ fn a_later_variable_hides_nothing() {
 }
 
 #[test]
+fn precedence_by_operand_type() {
+    assert_snapshot!(explained(&["typed.spr:7", "typed.spr:8"]));
+}
+
+#[test]
 fn lone_expressions() {
     let commands: &[&[&str]] = &[
         &["explain", "-e", "a + -b * (2 ** 3) size", "--import", "notation"],

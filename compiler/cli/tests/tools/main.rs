@@ -29,7 +29,7 @@ fn steady(text: &str) -> String {
         pieces.next().map(str::to_owned).into_iter().chain(pieces.map(without_position)).collect();
     let without_count = |line: &str| match line.split_once(" candidate") {
         Some((before, after)) => {
-            format!("{}N candidates{}\n", before.trim_end_matches(char::is_numeric), after.trim_start_matches('s'))
+            format!("{}N candidate(s){}\n", before.trim_end_matches(char::is_numeric), after.trim_start_matches('s'))
         }
         None => format!("{line}\n"),
     };

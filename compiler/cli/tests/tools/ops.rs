@@ -34,6 +34,7 @@ fn what_is_listed_depends_on_the_place() {
     assert_eq!(level("local.spr", "+"), Some(json!(500)));
     assert_eq!(level("main.spr", "dot"), Some(json!(100)));
     assert_eq!(level("shapes.spr", "dot"), None);
+    assert_eq!(level("<stdlib>/ops/qdl.spr", "<<"), Some(json!(525)));
 }
 
 #[test]

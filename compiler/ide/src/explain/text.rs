@@ -21,6 +21,12 @@ pub fn text(explanation: &Explanation, sources: &SourceMap, is_colored: bool) ->
     page.gap();
     let reading = |title, text: &String| vec![Text::new(FAINT, title), Text::new(PLAIN, text)];
     page.table(2, &[reading("flat", flat), reading("grouped", grouped)]);
+    if tree.ty.is_none() && operators.iter().any(|fixity| fixity.is_typed) {
+        page.line(
+            2,
+            Text::new(PLAIN, "types decide how this groups; for want of them, this is by the scope's precedences"),
+        );
+    }
     page.gap();
     page.table(2, &tree_rows(tree, calls, matches!(checking, Checking::Plain | Checking::Generic { .. })));
 
@@ -81,6 +87,7 @@ fn tree_rows(root: &Tree, calls: &[Resolution], is_checked: bool) -> Vec<Vec<Tex
                 lines.and(OPERATOR, &tree.label).and(FAINT, format!(" {}", wording::form(form)))
             }
             TreeKind::Chain => lines.and(OPERATOR, &tree.label).and(FAINT, " chain"),
+            TreeKind::Call if tree.operands.is_empty() => lines.and(STRONG, format!("{}()", tree.label)),
             TreeKind::Call => lines.and(STRONG, format!("{}(…)", tree.label)),
             TreeKind::MemberCall => lines.and(STRONG, format!(".{}(…)", tree.label)),
             TreeKind::Member => lines.and(STRONG, format!(".{}", tree.label)),

@@ -7,7 +7,7 @@ use crossbeam_channel::{at, never, select};
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::notification::{self as told, Notification as _};
 use lsp_types::request::{self as asked, Request as _};
-use lsp_types::{NumberOrString, TextDocumentPositionParams, Uri};
+use lsp_types::{CompletionParams, NumberOrString, TextDocumentPositionParams, Uri};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, from_value, json};
 
@@ -171,20 +171,17 @@ impl Server {
         }
     }
 
-    fn complete(
-        &mut self,
-        id: RequestId,
-        TextDocumentPositionParams { text_document, position }: TextDocumentPositionParams,
-    ) {
+    fn complete(&mut self, id: RequestId, parameters: CompletionParams) {
+        let TextDocumentPositionParams { text_document, position } = parameters.text_document_position;
+        let question = (position, parameters.context.is_some_and(|context| context.trigger_character.is_some()));
         let uri = text_document.uri;
-        let Some(patched) = self.workspace.document(&uri).and_then(|it| completion::with_name_at(it, position)) else {
-            return self.delegate(id, &uri, position, completion::completions);
-        };
+        let mended = guarded(|| completion::mended(self.workspace.document(&uri)?, position));
+        let Ok(Some(mended)) = mended else { return self.delegate(id, &uri, question, completion::completions) };
         let mut workspace = self.workspace.clone();
-        workspace.put(patched);
+        workspace.put(mended);
         let worker = self.pool.start(workspace, uri);
         self.questions_under_way += 1;
-        worker.ask(Asker::Request(id), Box::new(move |analysis| json!(completion::completions(analysis, position))));
+        worker.ask(Asker::Request(id), Box::new(move |analysis| json!(completion::completions(analysis, question))));
         self.speculations.drain(..).for_each(Worker::outdate);
         self.speculations.push(worker);
     }

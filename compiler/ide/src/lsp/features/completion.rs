@@ -2,27 +2,45 @@
 
 use lsp_types::{CompletionItem, CompletionItemKind, Documentation, Position};
 use sparrow_sema::query::{Declaration, DeclarationKind};
-use sparrow_syntax::Node;
+use sparrow_syntax::{Ast, Node, parse_file};
 
 use crate::lsp::analysis::Analysis;
 use crate::lsp::convert;
 use crate::lsp::workspace::Document;
 
-/// `v.` does not parse, so where no name has been begun, one is supplied.
-pub fn with_name_at(document: &Document, position: Position) -> Option<Document> {
+const MOST_BRACKETS_CLOSED: usize = 8;
+
+/// The document with what it lacks at `position` in order to parse, if it lacks anything: in `f(v.`, a name and a `)`.
+pub fn mended(document: &Document, position: Position) -> Option<Document> {
     let (sources, file) = document.sources();
-    let file = sources.file(file);
-    let (before, after) = file.text.split_at(convert::offset(file, position) as usize);
-    let has_begun = before.ends_with(|last: char| last.is_alphanumeric() || last == '_');
-    (!has_begun).then(|| Document { text: format!("{before}name{after}").into(), ..document.clone() })
+    let mut text = sources.file(file).text.to_string();
+    let cursor = convert::offset(sources.file(file), position) as usize;
+    if !text[..cursor].ends_with(|last: char| last.is_alphanumeric() || last == '_') {
+        text.insert_str(cursor, "name");
+    }
+    let line_start = text[..cursor].rfind('\n').map_or(0, |end| end + 1);
+    let line_end = text[cursor..].find('\n').map_or(text.len(), |length| cursor + length);
+    // The parser reports one unclosed bracket of a statement at a time.
+    for _ in 0..MOST_BRACKETS_CLOSED {
+        let problems = parse_file(&mut Ast::default(), file, &text).diagnostics;
+        let labels = problems.iter().filter(|it| it.code == "unclosed-bracket").flat_map(|it| &it.labels);
+        let mut starts = labels.map(|label| label.span.start as usize);
+        if !starts.any(|start| (line_start..cursor).contains(&start) && text.as_bytes()[start] == b'(') {
+            break;
+        }
+        text.insert(line_end, ')');
+    }
+    (text != sources.file(file).text).then(|| Document { text: text.into(), ..document.clone() })
 }
 
-pub fn completions(analysis: &mut Analysis, position: Position) -> Vec<CompletionItem> {
+/// `after_dot` says that nobody asked, but a dot was typed. It may be part of `..`.
+pub fn completions(analysis: &mut Analysis, (position, after_dot): (Position, bool)) -> Vec<CompletionItem> {
     let Some(word) = analysis.word_at(position) else { return Vec::new() };
     let span = analysis.span(word.node);
     let declarations = match (analysis.node(word.node), analysis.node(word.parent), word.field) {
         (Node::Literal(_), ..) => Vec::new(),
         (_, Node::Member { base, .. }, "name") => analysis.compilation.members_of(base),
+        _ if after_dot => Vec::new(),
         // A new name is being made up.
         (_, _, "name" | "names" | "parameter" | "alias" | "module" | "path") => Vec::new(),
         _ => analysis.compilation.names_at(span),
@@ -43,7 +61,9 @@ pub fn completions(analysis: &mut Analysis, position: Position) -> Vec<Completio
             ..Default::default()
         }
     };
-    declarations.into_iter().map(item).collect()
+    // Another file's `_field` can be reached, but is not meant to be.
+    let is_meant = |it: &Declaration| !it.name.starts_with('_') || it.span.file == analysis.file;
+    declarations.into_iter().filter(is_meant).map(item).collect()
 }
 
 fn item_kind(kind: DeclarationKind) -> CompletionItemKind {
