@@ -162,6 +162,14 @@ fn bad_messages_are_refused() {
 }
 
 #[test]
+fn a_very_long_sequence_overflows_no_stack() {
+    const PRODUCTS: usize = 50_000;
+    let mut client = Client::start();
+    client.type_in(&format!("fun f(é: AnyType) = é{}", " + é * é".repeat(PRODUCTS)));
+    assert_eq!(client.ask("inlayHint", 1, 0).unwrap().as_array().unwrap().len(), 2 * PRODUCTS);
+}
+
+#[test]
 fn every_request_is_answered_after_every_keystroke() {
     const PROGRAM: &str = "\
 using oper_chained_< = true

@@ -22,14 +22,23 @@ pub fn units(text: &str) -> u32 {
     if text.is_ascii() { text.len() as u32 } else { text.encode_utf16().count() as u32 }
 }
 
-pub fn position(file: &SourceFile, offset: u32) -> Position {
-    let line = file.line(offset) - 1;
-    let before = file.text.get(file.line_starts()[line as usize] as usize..offset as usize);
-    Position::new(line, before.map_or(0, units))
+/// Converts rising offsets to positions. It counts from the last one, so a long line is read only once.
+pub fn positions(file: &SourceFile) -> impl FnMut(u32) -> Position {
+    let (mut counted, mut position) = (0, Position::default());
+    move |offset| {
+        let line = file.line(offset) - 1;
+        if line != position.line {
+            (counted, position) = (file.line_starts()[line as usize], Position::new(line, 0));
+        }
+        position.character += file.text.get(counted as usize..offset as usize).map_or(0, units);
+        counted = offset;
+        position
+    }
 }
 
 pub fn range(file: &SourceFile, span: Span) -> Range {
-    Range::new(position(file, span.start), position(file, span.end))
+    let mut position = positions(file);
+    Range::new(position(span.start), position(span.end))
 }
 
 /// A position past the end of its line, or of the file, gives that end.

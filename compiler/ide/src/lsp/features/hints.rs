@@ -13,8 +13,9 @@ pub fn parentheses(analysis: &mut Analysis, range: Range) -> Vec<InlayHint> {
     let shown = analysis.offset(range.start)..=analysis.offset(range.end);
     marks.retain(|mark| shown.contains(&mark.0));
     marks.sort_unstable();
+    let mut position = convert::positions(analysis.source());
     let hint = |marks: &[(u32, &str)]| InlayHint {
-        position: convert::position(analysis.source(), marks[0].0),
+        position: position(marks[0].0),
         label: InlayHintLabel::String(marks.iter().map(|mark| mark.1).collect()),
         kind: None,
         text_edits: None,

@@ -1,6 +1,6 @@
 //! Colours. Only the compiler can tell that in `a dot b` the second word is an operator.
 
-use lsp_types::{SemanticToken, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend};
+use lsp_types::{Position, SemanticToken, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend};
 use sparrow_sema::query::DeclarationKind;
 use sparrow_syntax::{Lexeme, Node, SourceFile, Span, lexemes};
 
@@ -66,20 +66,20 @@ fn name_type(analysis: &Analysis, visit: Visit) -> Option<Type> {
 /// Each token relative to the one before it. One that spans lines is cut into a token for each.
 fn encoded(file: &SourceFile, tokens: &[(Span, Type)]) -> Vec<SemanticToken> {
     let mut data = Vec::new();
-    let (mut previous_line, mut previous_offset) = (0, 0);
+    let (mut position, mut previous) = (convert::positions(file), Position::default());
     for (span, ty) in tokens {
         let token_type = TYPES.iter().position(|known| known == ty).unwrap_or(0) as u32;
-        let mut offset = span.start as usize;
-        for piece in file.text[offset..span.end as usize].split('\n') {
+        let mut offset = span.start;
+        for piece in file.text[span.start as usize..span.end as usize].split('\n') {
             if !piece.is_empty() {
-                let line = file.line(offset as u32) - 1;
-                let from = previous_offset.max(file.line_starts()[line as usize] as usize);
-                let delta_start = convert::units(&file.text[from..offset]);
-                let (delta_line, length) = (line - previous_line, convert::units(piece));
+                let start = position(offset);
+                let delta_line = start.line - previous.line;
+                let delta_start = start.character - if delta_line == 0 { previous.character } else { 0 };
+                let length = convert::units(piece);
                 data.push(SemanticToken { delta_line, delta_start, length, token_type, token_modifiers_bitset: 0 });
-                (previous_line, previous_offset) = (line, offset);
+                previous = start;
             }
-            offset += piece.len() + 1;
+            offset += piece.len() as u32 + 1;
         }
     }
     data
