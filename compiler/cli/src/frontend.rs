@@ -26,8 +26,8 @@ pub struct SourceArgs {
     pub defines: Vec<(String, Option<String>)>,
 
     /// Multiply the limits on compile-time steps, depth and memory
-    #[arg(long, value_name = "FACTOR", value_parser = clap::value_parser!(u32).range(1..))]
-    pub ct_budget: Option<u32>,
+    #[arg(long, value_name = "FACTOR", value_parser = positive_number)]
+    pub ct_budget: Option<f64>,
 
     /// Read the standard library from DIR instead of using the built-in one
     #[arg(long, value_name = "DIR", env = "SPARROW_STDLIB", value_hint = ValueHint::DirPath)]
@@ -79,4 +79,8 @@ pub fn lower(
     let program = timings.measure("lower", || compilation.lower(lowering));
     reporter.check(compilation.sources(), compilation.diagnostics())?;
     program.map(ManuallyDrop::new).ok_or(Failure::Reported)
+}
+
+fn positive_number(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|&number| number > 0.0).ok_or("expected a number above 0")
 }

@@ -19,12 +19,12 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// Multiplies every budget.
-    pub fn scaled(self, factor: u32) -> Self {
+    /// Multiplies every budget. The depth is never lowered, as it bounds no work that the others do not.
+    pub fn scaled(self, factor: f64) -> Self {
         Self {
-            steps: self.steps.saturating_mul(factor.into()),
-            call_depth: self.call_depth.saturating_mul(factor),
-            memory: self.memory.saturating_mul(factor.into()),
+            steps: (self.steps as f64 * factor) as u64,
+            call_depth: (f64::from(self.call_depth) * factor.max(1.0)) as u32,
+            memory: (self.memory as f64 * factor) as u64,
         }
     }
 }

@@ -67,7 +67,7 @@ pub struct Compilation {
 impl Compilation {
     pub fn new(loader: Box<dyn Loader>, options: Options) -> Self {
         let mut compilation = Self {
-            interpreter: Interpreter::new(options.budget_factor.unwrap_or(1)),
+            interpreter: Interpreter::new(options.budget_factor.unwrap_or(1.0)),
             loader,
             options,
             sources: SourceMap::default(),

@@ -53,8 +53,8 @@ pub struct Options {
     pub include_folders: Vec<PathBuf>,
     /// Each `-D NAME=expression`.
     pub defines: Vec<(String, Option<String>)>,
-    /// Multiplies every budget of compile-time work.
-    pub budget_factor: Option<u32>,
+    /// Multiplies every budget of compile-time work. Below 1, it leaves the limits on depth alone.
+    pub budget_factor: Option<f64>,
     /// Whether to keep what tools ask about afterwards, such as each sequence's grouping.
     pub record: bool,
 }

@@ -38,7 +38,9 @@ impl Compilation {
     /// Whether `amount` is within `limit`. If not, the compilation stops: going on would only meet it again.
     pub(crate) fn within_limit(&mut self, limit: Limit, amount: usize, span: Span) -> bool {
         let (default, subject) = limit.default_and_subject();
-        let allowed = default.saturating_mul(self.options.budget_factor.unwrap_or(1) as usize);
+        let factor = self.options.budget_factor.unwrap_or(1.0);
+        let is_depth = matches!(limit, Limit::InstantiationDepth | Limit::MacroDepth | Limit::PackLength);
+        let allowed = (default as f64 * if is_depth { factor.max(1.0) } else { factor }) as usize;
         if amount > allowed {
             self.halt(
                 Diagnostic::error("limit", span, format!("this needs more than {allowed} {subject}"))

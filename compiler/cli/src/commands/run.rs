@@ -82,7 +82,7 @@ impl Run {
         let arguments = [self.program_name()].into_iter().chain(self.arguments.iter().cloned());
         let arguments: Vec<_> = arguments.map(OsString::into_encoded_bytes).collect();
         // Unlike compile-time code, a program that the user asked to run may take as long as it likes.
-        let limits = Limits { steps: u64::MAX, ..Limits::default().scaled(self.sources.ct_budget.unwrap_or(1)) };
+        let limits = Limits { steps: u64::MAX, ..Limits::default().scaled(self.sources.ct_budget.unwrap_or(1.0)) };
         let mut write = |descriptor, bytes: &[u8]| {
             if descriptor != STDOUT_DESCRIPTOR {
                 output::print_to_stderr(bytes);

@@ -154,7 +154,7 @@ fn a_trap_says_where_each_function_is() {
 
 #[track_caller]
 fn assert_over_budget(expected: &str, build: impl FnOnce(&mut Code) -> Operand) {
-    let fault = fault_within(Limits { steps: 500_000, call_depth: 5000, memory: 1 << 19 }.scaled(2), build);
+    let fault = fault_within(Limits { steps: 500_000, call_depth: 5000, memory: 1 << 19 }.scaled(2.0), build);
     assert_eq!(format!("{}: {fault}", fault.code()), expected);
     assert!(fault.is_budget());
 }
@@ -219,5 +219,5 @@ fn every_kind_of_memory_counts() {
         (0..100).fold(result, |_, _| code.variable(I64, result));
         result
     });
-    assert_eq!(fault_within(Limits::default().scaled(8), |code| code.slot(u32::MAX)), Fault::AddressSpace);
+    assert_eq!(fault_within(Limits::default().scaled(8.0), |code| code.slot(u32::MAX)), Fault::AddressSpace);
 }

@@ -32,7 +32,7 @@ pub(crate) struct Interpreter {
 }
 
 impl Interpreter {
-    pub fn new(budget_factor: u32) -> Self {
+    pub fn new(budget_factor: f64) -> Self {
         Self {
             machine: Machine::new(Limits::default().scaled(budget_factor)),
             linker: Linker::default(),

@@ -146,7 +146,7 @@ impl Trees {
 
 impl Compilation {
     pub(super) fn charge_nodes(&mut self, count: usize) -> Outcome<()> {
-        let allowed = WORK_BUDGET.saturating_mul(self.options.budget_factor.unwrap_or(1) as usize);
+        let allowed = (WORK_BUDGET as f64 * self.options.budget_factor.unwrap_or(1.0)) as usize;
         self.macros.trees.work += count;
         if self.macros.trees.work > allowed {
             return Err(Stop::OverBudget(format!("macros have handled more than {allowed} syntax tree nodes")));
