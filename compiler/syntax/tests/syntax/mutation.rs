@@ -32,13 +32,6 @@ fn mutant(seed: u64, insertions: &[&str], longest_cut: usize) -> String {
     text.into_iter().collect()
 }
 
-/// A `#!` must not move to the start of the file, nor the operator `\` to the end of a line.
-fn is_unformattable(text: &str) -> bool {
-    let ends_in_backslash =
-        |line: &str| line.trim_end().strip_suffix('\\').is_some_and(|rest| rest.trim_end().ends_with('\\'));
-    text.trim_start().starts_with("#!") && !text.starts_with("#!") || text.lines().any(ends_in_backslash)
-}
-
 /// Gives how many of the mutants were well formed, and so were formatted too.
 fn check_mutants(insertions: &[&str], longest_cut: usize) -> usize {
     let is_well_formed = |&seed: &u64| {
@@ -46,7 +39,7 @@ fn check_mutants(insertions: &[&str], longest_cut: usize) -> usize {
         Case::expression(text.lines().nth(seed as usize % 20).unwrap_or_default());
         let case = Case::file(&text);
         assert!(print::json(&case.ast, &case.sources, case.parsed.root, &|_| None).starts_with(r#"{"kind":"file""#));
-        if case.parsed.has_errors() || is_unformattable(&text) {
+        if !case.is_formattable() {
             return false;
         }
         case.formatted();

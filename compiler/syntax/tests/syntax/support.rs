@@ -65,6 +65,15 @@ impl Case {
         Some(text)
     }
 
+    /// A `#!` must not move to the start of the file, nor the operator `\` to the end of a line.
+    pub fn is_formattable(&self) -> bool {
+        let text = self.text();
+        let ends_in_backslash =
+            |line: &str| line.trim_end().strip_suffix('\\').is_some_and(|rest| rest.trim_end().ends_with('\\'));
+        let hides_shebang = text.trim_start().starts_with("#!") && !text.starts_with("#!");
+        !self.parsed.has_errors() && !hides_shebang && !text.lines().any(ends_in_backslash)
+    }
+
     /// Formats the file, and checks that doing so keeps the tree and needs no second run.
     pub fn formatted(&self) -> String {
         let text = self.text();
