@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+/// The first input is the main file. Each other gets an empty rule, without which Make stops once that file is deleted.
 pub fn rule(output: &Path, inputs: &[PathBuf]) -> Vec<u8> {
     let mut rule = escape(output);
     rule.push(b':');
@@ -10,6 +11,10 @@ pub fn rule(output: &Path, inputs: &[PathBuf]) -> Vec<u8> {
         rule.extend(escape(input));
     }
     rule.push(b'\n');
+    for import in inputs.iter().skip(1) {
+        rule.extend(escape(import));
+        rule.extend(b":\n");
+    }
     rule
 }
 
@@ -36,6 +41,7 @@ mod tests {
     #[test]
     fn special_characters_are_escaped() {
         let rule = super::rule("my app".as_ref(), &["$a#b:c.spr".into(), r"d\e\ f.spr".into()]);
-        assert_eq!(String::from_utf8(rule).unwrap(), "my\\ app: \\\n  $$a\\#b\\:c.spr \\\n  d\\e\\\\\\ f.spr\n");
+        let lines = [r"my\ app: \", r"  $$a\#b\:c.spr \", r"  d\e\\\ f.spr", r"d\e\\\ f.spr:"];
+        assert_eq!(String::from_utf8(rule).unwrap(), lines.join("\n") + "\n");
     }
 }

@@ -41,8 +41,12 @@ impl Failure {
 
     /// `attempt` says what went wrong, as in "cannot write `a.out`".
     pub fn io(code: &'static str, attempt: &str, error: &io::Error) -> Self {
-        let reason = error.to_string();
-        let reason = reason.split(" (os error").next().unwrap_or_default();
+        let description = error.to_string().to_lowercase();
+        let reason = match error.kind() {
+            io::ErrorKind::NotFound => "there is no such file or folder",
+            io::ErrorKind::IsADirectory => "it is a folder",
+            _ => description.split(" (os error").next().unwrap_or_default(),
+        };
         Self::new(code, format!("{attempt}: {reason}"))
     }
 }

@@ -49,6 +49,11 @@ pub fn protect_sources(output: &Path, inputs: &[PathBuf]) -> Result<()> {
     Ok(())
 }
 
+/// Whether writing to one path would replace what was written to the other.
+pub fn is_same_place(first: &Path, second: &Path) -> bool {
+    first == second || destination(first).is_ok_and(|first| destination(second).is_ok_and(|second| first == second))
+}
+
 /// Writes a command's result to `path`, which may be `-` or a device. A file is replaced whole or not at all.
 pub fn write(path: &Path, bytes: &[u8], access: Access) -> Result<()> {
     if path == STDOUT || path == "/dev/stdout" {
@@ -65,9 +70,13 @@ pub fn cannot_write(path: &Path, error: &io::Error) -> Failure {
     Failure::io("cannot-write", &format!("cannot write `{}`", path.display()), error)
 }
 
+/// A symbolic link stays, and its target is replaced.
+fn destination(path: &Path) -> io::Result<PathBuf> {
+    path.canonicalize().or_else(|_| std::path::absolute(path))
+}
+
 fn replace(path: &Path, bytes: &[u8], access: Access) -> io::Result<()> {
-    // A symbolic link stays, and its target is replaced.
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let path = destination(path)?;
     let mode = if access == Access::Executable { 0o777 } else { 0o666 };
     let (temporary, mut file) = Temporary::file(path.parent().unwrap_or(&path), fs::OpenOptions::new().mode(mode))?;
     if access == Access::Unchanged {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use sparrow_ir::{Body, Function, FunctionId, Linkage, Operand, Operation, Program, Terminator};
+use sparrow_ir::{Body, Function, FunctionId, Linkage, Operand, Program};
 use sparrow_syntax::{Diagnostic, SourceMap};
 
 use crate::{Error, Format, Options, blame};
@@ -119,41 +119,17 @@ fn exports(program: &Program) -> Result<FxHashMap<&str, FunctionId>, Error> {
 
 fn find_taken_addresses(program: &Program) -> Vec<bool> {
     let mut taken = vec![false; program.functions.len()];
-    let mut visit = |operand: &Operand| {
+    let mut visit = |operand| {
         if let Operand::Function(function) = operand {
             taken[function.index()] = true;
         }
     };
-    program.constructor.map(Operand::Function).iter().for_each(&mut visit);
+    program.constructor.map(Operand::Function).into_iter().for_each(&mut visit);
     for body in program.functions.values().iter().filter_map(|function| function.body.as_ref()) {
         for instruction in body.instructions.values() {
-            for_each_operand(&instruction.operation, &mut visit);
+            instruction.operation.for_each_operand(&mut visit);
         }
-        for block in body.blocks.values() {
-            if let Terminator::Return(Some(value)) = &block.terminator {
-                visit(value);
-            }
-        }
+        body.blocks.values().iter().filter_map(|block| block.terminator.operand()).for_each(&mut visit);
     }
     taken
-}
-
-fn for_each_operand(operation: &Operation, mut visit: impl FnMut(&Operand)) {
-    match operation {
-        Operation::Load { address: only, .. }
-        | Operation::Zero { destination: only, .. }
-        | Operation::Field { base: only, .. }
-        | Operation::Convert { value: only, .. }
-        | Operation::Reinterpret { value: only, .. }
-        | Operation::Check { holds: only, .. } => visit(only),
-        Operation::Store { address: left, value: right, .. }
-        | Operation::Copy { destination: left, source: right, .. }
-        | Operation::Element { base: left, index: right, .. }
-        | Operation::Binary { left, right, .. }
-        | Operation::Compare { left, right, .. } => [left, right].into_iter().for_each(visit),
-        Operation::Primitive { arguments, .. } => arguments.iter().for_each(visit),
-        Operation::Call { arguments, destination, .. } | Operation::CallIndirect { arguments, destination, .. } => {
-            arguments.iter().chain(destination).for_each(visit);
-        }
-    }
 }

@@ -160,6 +160,29 @@ pub enum Operation {
     },
 }
 
+impl Operation {
+    #[inline]
+    pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
+        match *self {
+            Self::Load { address: only, .. }
+            | Self::Zero { destination: only, .. }
+            | Self::Field { base: only, .. }
+            | Self::Convert { value: only, .. }
+            | Self::Reinterpret { value: only, .. }
+            | Self::Check { holds: only, .. } => visit(only),
+            Self::Store { address: first, value: second, .. }
+            | Self::Copy { destination: first, source: second, .. }
+            | Self::Element { base: first, index: second, .. }
+            | Self::Binary { left: first, right: second, .. }
+            | Self::Compare { left: first, right: second, .. } => [first, second].into_iter().for_each(visit),
+            Self::Primitive { ref arguments, .. } => arguments.iter().copied().for_each(visit),
+            Self::Call { ref arguments, destination, .. } | Self::CallIndirect { ref arguments, destination, .. } => {
+                arguments.iter().copied().chain(destination).for_each(visit);
+            }
+        }
+    }
+}
+
 /// Integers wrap unless stated. The bit operations also take `Bool`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BinaryOp {
@@ -250,4 +273,15 @@ pub enum Terminator {
     /// Has an operand if the function returns a scalar.
     Return(Option<Operand>),
     Unreachable,
+}
+
+impl Terminator {
+    #[inline]
+    pub fn operand(self) -> Option<Operand> {
+        match self {
+            Self::Branch { condition, .. } => Some(condition),
+            Self::Return(value) => value,
+            Self::Jump(_) | Self::Unreachable => None,
+        }
+    }
 }

@@ -1,9 +1,10 @@
 //! Where the checker is, and where its errors go.
 
-use std::cell::Cell;
+use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
 use std::mem;
 
-use sparrow_syntax::{Diagnostic, Span};
+use sparrow_syntax::{Diagnostic, FileId, Origin, SourceFile, SourceMap, Span};
 
 use crate::Compilation;
 use crate::compilation::with_stack;
@@ -67,14 +68,17 @@ impl Context {
 
 thread_local! {
     static CURRENT_PLACE: Cell<Option<Span>> = const { Cell::new(None) };
-    static FILE_NAMES: std::cell::RefCell<Vec<String>> = const { std::cell::RefCell::new(Vec::new()) };
+    /// Each file's name and text, which a panic hook cannot borrow from the compilation.
+    static FILES: RefCell<Vec<(String, Cow<'static, str>)>> = const { RefCell::new(Vec::new()) };
 }
 
-/// The statement that this thread's compilation last worked on, for the report of an internal error.
+/// The statement that this thread's compilation is working on, as `FILE:LINE:COLUMN`, for an internal error's report.
 pub fn current_place() -> Option<String> {
     let span = CURRENT_PLACE.get()?;
-    let name = FILE_NAMES.with(|names| names.try_borrow().ok()?.get(span.file.index()).cloned())?;
-    Some(format!("{name}, at byte {}", span.start))
+    let (name, text) = FILES.with(|files| files.try_borrow().ok()?.get(span.file.index()).cloned())?;
+    let mut sources = SourceMap::default();
+    let file = sources.add(name, text, Origin::User);
+    Some(sources.place(Span { file, ..span }))
 }
 
 #[inline]
@@ -82,10 +86,10 @@ pub(crate) fn set_current_place(span: Span) {
     CURRENT_PLACE.set(Some(span));
 }
 
-pub(crate) fn register_file_name(file: sparrow_syntax::FileId, name: &str) {
-    FILE_NAMES.with_borrow_mut(|names| {
-        names.resize(file.index(), String::new());
-        names.push(name.to_owned());
+pub(crate) fn register_file(file: FileId, source: &SourceFile) {
+    FILES.with_borrow_mut(|files| {
+        files.resize(file.index(), Default::default());
+        files.push((source.name.clone(), source.text.clone()));
     });
 }
 
@@ -94,8 +98,9 @@ impl Compilation {
     pub(crate) fn within<T>(&mut self, scope: ScopeId, query: impl FnOnce(&mut Self) -> T) -> T {
         let Scope { function, in_ct, .. } = self.scopes[scope];
         let outer = mem::replace(&mut self.context, Context::new(scope, function, in_ct));
-        let first_use = self.work.uses.len();
+        let (first_use, place) = (self.work.uses.len(), CURRENT_PLACE.get());
         let answer = with_stack(|| query(self));
+        CURRENT_PLACE.set(place);
         self.settle_uses(first_use, function);
         self.context = outer;
         answer

@@ -74,7 +74,7 @@ impl Build {
 
         let path = self.output.clone().unwrap_or_else(|| self.default_output(emit));
         [&path].into_iter().chain(&self.depfile).try_for_each(|path| output::protect_sources(path, inputs))?;
-        if self.depfile.as_ref() == Some(&path) {
+        if self.depfile.as_ref().is_some_and(|depfile| output::is_same_place(depfile, &path)) {
             return Err(Failure::new(
                 "cannot-write",
                 format!("`{}` is both the output and the depfile", path.display()),

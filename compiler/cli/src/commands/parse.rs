@@ -10,7 +10,7 @@ use sparrow_syntax::{Ast, NodeId, Origin, SourceMap, parse_expression, parse_fil
 
 use crate::frontend::SourceArgs;
 use crate::report::{Format, Reporter};
-use crate::{Failure, Result, loader, output};
+use crate::{Failure, Result, discover, loader, output};
 
 /// What diagnostics call the text of `-e`.
 const EXPRESSION_NAME: &str = "<expression>";
@@ -65,8 +65,7 @@ impl Parse {
 
     fn print_file(&self, path: &Path, reporter: &Reporter) -> Result<()> {
         let name = path.to_string_lossy();
-        let bytes = loader::read_source(path)
-            .map_err(|error| Failure::io("cannot-read", &format!("cannot read `{name}`"), &error))?;
+        let bytes = loader::read_source(path).map_err(|error| discover::cannot_read(path, &error))?;
         self.print_tree(&name, bytes, reporter, |compilation| {
             compilation.check_file(path).inspect(|&root| compilation.fold_all(root))
         })

@@ -7,6 +7,8 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use clap::{Args, ValueHint};
+use signal_hook::consts::{SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGTRAP};
+use signal_hook::low_level::signal_name;
 use sparrow_eval::{Limits, Trap};
 use sparrow_ir::Program;
 use sparrow_sema::Lowering;
@@ -62,12 +64,12 @@ impl Run {
             timings.print();
         }
         match executable {
-            Some(executable) => self.run_natively(executable),
+            Some(executable) => self.run_natively(executable, reporter),
             None => self.run_interpreted(ManuallyDrop::into_inner(program), sources, reporter),
         }
     }
 
-    fn run_natively(&self, executable: Executable) -> Result<i32> {
+    fn run_natively(&self, executable: Executable, reporter: &Reporter) -> Result<i32> {
         let cannot_run = |error| Failure::io("cannot-run", "cannot run the program", &error);
         let mut command = Command::new(&executable.path);
         command.arg0(self.program_name()).args(&self.arguments);
@@ -75,6 +77,7 @@ impl Run {
         // A running program needs no file, and now nothing is left behind however it or the compiler ends.
         drop(executable);
         let status = supervised.wait_through_signals(child).map_err(cannot_run)?;
+        reporter.report(&SourceMap::default(), status.signal().and_then(describe_crash).as_slice());
         Ok(status.code().unwrap_or_else(|| SIGNAL_STATUS_BASE + status.signal().unwrap_or_default()))
     }
 
@@ -97,6 +100,19 @@ impl Run {
     fn program_name(&self) -> OsString {
         self.file.with_extension("").into()
     }
+}
+
+/// A shell would announce the crash of its own child, but it sees only the compiler, which exits normally.
+fn describe_crash(signal: i32) -> Option<Diagnostic> {
+    let cause = match signal {
+        SIGSEGV | SIGBUS => "a bad memory access or a stack overflow",
+        SIGFPE => "an arithmetic fault",
+        SIGILL | SIGTRAP => "an illegal instruction",
+        _ => return None,
+    };
+    let message = format!("the program was killed by {}, after {cause}", signal_name(signal)?);
+    let error = Diagnostic::unplaced(Severity::Error, "crashed", message);
+    Some(error.help("to find the place, use `sparrow run --interpret`, or build with `-g` and run it in gdb"))
 }
 
 /// Points at the user's innermost line, and at the library's if the fault arose there.

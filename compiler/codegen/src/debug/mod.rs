@@ -19,7 +19,8 @@ use sparrow_syntax::{FileId, Origin, Position, Span};
 use self::types::Structs;
 use crate::plan::Plan;
 
-const DWARF_VERSION: u32 = 5;
+/// Valgrind 3.19 gives up on the indexed addresses and strings of version 5.
+const DWARF_VERSION: u32 = 4;
 const DW_OP_DEREF: i64 = 0x06;
 
 /// Files keep the names that the user gave them, so the output does not depend on the folder it was built in.

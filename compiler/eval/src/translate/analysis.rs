@@ -2,7 +2,7 @@
 //!
 //! A *position* counts instructions and terminators from 1, in the order of their blocks.
 
-use sparrow_ir::{Body, Operand, Operation, Primitive, Terminator, ValueId};
+use sparrow_ir::{Body, Operand, Operation, Primitive, ValueId};
 
 pub const UNUSED: u32 = 0;
 /// The last use of a value that another block needs.
@@ -72,7 +72,7 @@ fn slot_uses(body: &Body, parameter_count: usize) -> Vec<SlotUse> {
                     (slot, Some(value))
                 }
                 _ => {
-                    for_each_operand(operation, |operand| note(&mut slots, operand));
+                    operation.for_each_operand(|operand| note(&mut slots, operand));
                     continue;
                 }
             };
@@ -83,7 +83,7 @@ fn slot_uses(body: &Body, parameter_count: usize) -> Vec<SlotUse> {
                 };
             }
         }
-        if let Some(operand) = terminator_operand(block.terminator) {
+        if let Some(operand) = block.terminator.operand() {
             note(&mut slots, operand);
         }
     }
@@ -108,7 +108,7 @@ fn value_uses(body: &Body) -> Vec<ValueUse> {
                 *last_use = if is_local { position } else { FOREVER }.max(*last_use);
             }
         };
-        if let Some(operand) = terminator_operand(block.terminator) {
+        if let Some(operand) = block.terminator.operand() {
             keep_until(&mut values, operand, position);
         }
         position -= 1;
@@ -124,39 +124,10 @@ fn value_uses(body: &Body) -> Vec<ValueUse> {
             }
             match forwarded(operation) {
                 Some((operand, _)) => keep_until(&mut values, operand, last_use),
-                None => for_each_operand(operation, |operand| keep_until(&mut values, operand, position)),
+                None => operation.for_each_operand(|operand| keep_until(&mut values, operand, position)),
             }
             position -= 1;
         }
     }
     values
-}
-
-fn terminator_operand(terminator: Terminator) -> Option<Operand> {
-    match terminator {
-        Terminator::Branch { condition, .. } => Some(condition),
-        Terminator::Return(value) => value,
-        Terminator::Jump(_) | Terminator::Unreachable => None,
-    }
-}
-
-fn for_each_operand(operation: &Operation, mut visit: impl FnMut(Operand)) {
-    match *operation {
-        Operation::Load { address: operand, .. }
-        | Operation::Zero { destination: operand, .. }
-        | Operation::Field { base: operand, .. }
-        | Operation::Convert { value: operand, .. }
-        | Operation::Reinterpret { value: operand, .. }
-        | Operation::Check { holds: operand, .. } => visit(operand),
-        Operation::Store { address: first, value: second, .. }
-        | Operation::Copy { destination: first, source: second, .. }
-        | Operation::Element { base: first, index: second, .. }
-        | Operation::Binary { left: first, right: second, .. }
-        | Operation::Compare { left: first, right: second, .. } => [first, second].into_iter().for_each(visit),
-        Operation::Primitive { ref arguments, .. } => arguments.iter().copied().for_each(visit),
-        Operation::Call { ref arguments, destination, .. }
-        | Operation::CallIndirect { ref arguments, destination, .. } => {
-            arguments.iter().copied().chain(destination).for_each(visit);
-        }
-    }
 }

@@ -172,7 +172,7 @@ impl Compilation {
     fn add_module(&mut self, file: FileId, folder: PathBuf) -> ModuleId {
         let source = self.sources.file(file);
         let origin = source.origin;
-        crate::context::register_file_name(file, &source.name);
+        crate::context::register_file(file, source);
         let parsed = sparrow_syntax::parse_file(&mut self.ast, file, &source.text);
         let root = self.accept_parsed(parsed);
         let module = self.modules.all.next_id();

@@ -1,0 +1,62 @@
+//! `build`, `run`, `check` and `parse` from end to end, and what they make in the hands of other tools.
+
+mod c_calls;
+mod commands;
+mod leaks;
+mod outputs;
+mod parse;
+mod saved_files;
+mod shipping;
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::fs;
+use std::process::Command;
+
+use support::{Outcome, Sandbox, execute, repository};
+
+const HELLO: &str = "fun sprMain\n    cout << \"hello\" << endl\n";
+const WRONG: &str = "fun sprMain\n    cout << missing << endl\n";
+const LEVELS: [&str; 2] = ["-O0", "-O3"];
+
+impl Sandbox {
+    fn with_main(text: impl AsRef<[u8]>) -> Self {
+        let sandbox = Self::new();
+        sandbox.write("main.spr", text);
+        sandbox
+    }
+
+    /// Holds copies of these files of `sources`.
+    fn with_sources(names: &[&str]) -> Self {
+        let sandbox = Self::new();
+        let folder = repository("compiler/cli/tests/driver/sources");
+        names.iter().for_each(|name| _ = sandbox.write(name, fs::read(folder.join(name)).unwrap()));
+        sandbox
+    }
+
+    /// Runs a shell command here. `sparrow` is the compiler under test, and its temporary files go here too.
+    fn shell(&self, script: &str) -> Outcome {
+        let compiler_folder = std::path::Path::new(env!("CARGO_BIN_EXE_sparrow")).parent().unwrap();
+        let path = format!("{}:{}", compiler_folder.display(), std::env::var("PATH").unwrap());
+        let mut shell = Command::new("sh");
+        shell.args(["-ec", script]).current_dir(self.path("")).env("PATH", path).env("TMPDIR", self.path(""));
+        execute(shell.env_remove("SPARROW_STDLIB").env_remove("NO_COLOR"))
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap_or_else(|error| panic!("cannot read {name}: {error}"))
+    }
+
+    /// The names at the top level, hidden ones included, in order.
+    fn listing(&self) -> Vec<String> {
+        let entries = fs::read_dir(self.path("")).unwrap();
+        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().display().to_string()).collect();
+        names.sort();
+        names
+    }
+}
+
+#[track_caller]
+fn assert_has(text: &str, part: &str) {
+    assert!(text.contains(part), "no `{part}` in:\n{text}");
+}
