@@ -1,5 +1,6 @@
 //! From IR to objects and executables, with the flags that steer the way.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -77,6 +78,20 @@ pub struct Executable {
 }
 
 impl CodeArgs {
+    /// The flags that say the same to another `sparrow`, which works on one thread.
+    pub fn flags(&self) -> Vec<OsString> {
+        let Self { level, release, checks, debug_info, cpu, jobs: _, ref link } = *self;
+        let level = level.and_then(|level| level.to_possible_value()).map(|level| format!("-O{}", level.get_name()));
+        let cpu = cpu.to_possible_value().map(|cpu| format!("--cpu={}", cpu.get_name()));
+        let switches = [("--release", release), ("--checks", checks), ("-g", debug_info), ("-j1", true)];
+        let switches = switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.to_owned());
+        switches.chain(level).chain(cpu).map(OsString::from).chain(link.flags()).collect()
+    }
+
+    pub fn jobs(&self) -> NonZeroUsize {
+        self.jobs.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN)
+    }
+
     /// How to lower a program for an executable.
     pub fn lowering(&self) -> Lowering {
         let checks = self.checks || self.optimization() == Optimization::None;

@@ -9,12 +9,9 @@ use crate::{Failure, Result};
 
 /// Each of `paths` that is a file, and the `.spr` files under each that is a folder: sorted, and each file once.
 ///
-/// Within a folder, hidden entries, links to folders and the folders named in `skipped` are left out.
-pub fn source_files(paths: &[PathBuf], skipped: &[&str]) -> Result<Vec<PathBuf>> {
-    let is_wanted = |entry: &DirEntry| {
-        let name = entry.file_name().to_string_lossy();
-        entry.depth() == 0 || !(name.starts_with('.') || entry.file_type().is_dir() && skipped.contains(&&*name))
-    };
+/// Within a folder, hidden entries and links to folders are left out.
+pub fn source_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let is_wanted = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
     let (mut files, mut seen) = (Vec::new(), HashSet::new());
     for root in paths {
         for entry in WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(is_wanted) {

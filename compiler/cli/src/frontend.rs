@@ -1,5 +1,6 @@
 //! From a file to a checked compilation and its IR, with the flags that steer the way.
 
+use std::ffi::OsString;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
@@ -44,7 +45,24 @@ fn existing_folder(path: PathBuf) -> std::result::Result<PathBuf, &'static str> 
     if path.is_dir() { Ok(path) } else { Err("there is no such folder") }
 }
 
+/// `flag` and `folder`, for a process that works in another folder.
+pub(crate) fn folder_flag(flag: &str, folder: &Path) -> [OsString; 2] {
+    [flag.into(), std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned()).into()]
+}
+
 impl SourceArgs {
+    /// The flags that say the same to another `sparrow`.
+    pub fn flags(&self) -> Vec<OsString> {
+        let Self { include_folders, defines, ct_budget, stdlib } = self;
+        let mut flags: Vec<_> = include_folders.iter().flat_map(|folder| folder_flag("-I", folder)).collect();
+        flags.extend(stdlib.iter().flat_map(|folder| folder_flag("--stdlib", folder)));
+        flags.extend(
+            defines.iter().map(|(name, value)| format!("-D{name}={}", value.as_deref().unwrap_or("true")).into()),
+        );
+        flags.extend(ct_budget.map(|factor| format!("--ct-budget={factor}").into()));
+        flags
+    }
+
     /// A compilation with no files yet. `record` asks it to keep how each expression was resolved.
     pub fn compilation(&self, record: bool) -> Compilation {
         Compilation::new(Box::new(DiskLoader { library_folder: self.stdlib.clone() }), self.options(record))

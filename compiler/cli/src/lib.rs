@@ -15,6 +15,7 @@ pub mod loader;
 pub mod output;
 mod place;
 pub mod report;
+pub mod testing;
 pub mod timings;
 
 use std::{env, io};

@@ -12,6 +12,7 @@ use sparrow_ir::{Function, Linkage, Program};
 use sparrow_syntax::{Diagnostic, Severity, SourceMap};
 
 use crate::cleanup::Supervised;
+use crate::frontend::folder_flag;
 use crate::report::Reporter;
 use crate::{Failure, Result, output};
 
@@ -31,6 +32,12 @@ pub struct LinkArgs {
 }
 
 impl LinkArgs {
+    /// The flags that say the same to another `sparrow`, or to the C compiler.
+    pub fn flags(&self) -> impl Iterator<Item = OsString> {
+        let folders = self.library_folders.iter().flat_map(|folder| folder_flag("-L", folder));
+        folders.chain(self.libraries.iter().flat_map(|library| ["-l".into(), library.clone()]))
+    }
+
     /// Links the objects of `program` inside the temporary `folder`, and gives the executable's path there.
     pub fn link(
         &self,
@@ -47,8 +54,7 @@ impl LinkArgs {
             fs::write(&path, object).map_err(|error| output::cannot_write(&path, &error))?;
             arguments.push(path.into());
         }
-        arguments.extend(self.library_folders.iter().flat_map(|folder| ["-L".into(), folder.into()]));
-        arguments.extend(self.libraries.iter().flat_map(|library| ["-l".into(), library.clone()]));
+        arguments.extend(self.flags());
         arguments.push("-lm".into());
         if imports(program).any(|import| import.name.starts_with("pthread_") || import.name.starts_with("sem_")) {
             arguments.push("-pthread".into());

@@ -5,7 +5,7 @@ mod support;
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 
-use crate::support::{Sandbox, execute_with_input, sparrow};
+use crate::support::{Sandbox, execute, execute_with_input, repository, sparrow};
 
 const UNTIDY: &str = "fun f(a,b:Int)\n  return a+b\n";
 const TIDY: &str = "fun f(a, b: Int)\n    return a + b\n";
@@ -63,4 +63,9 @@ fn standard_input_goes_to_standard_output() {
 #[test]
 fn a_missing_path_is_an_error() {
     assert!(Sandbox::new().sparrow(&["fmt", "gone"]).failure(1).contains("cannot read `gone`"));
+}
+
+#[test]
+fn the_library_and_the_samples_are_formatted() {
+    execute(sparrow().args(["fmt", "--check", "stdlib", "samples"]).current_dir(repository(""))).success();
 }

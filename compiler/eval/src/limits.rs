@@ -80,6 +80,10 @@ impl Fuel {
         self.charge(cost::TEXT_BYTE.saturating_mul(length as u64))
     }
 
+    pub fn spent(&self) -> u64 {
+        self.limit.min(Self::MAX).saturating_sub(self.left.max(0) as u64)
+    }
+
     pub fn exhausted(&self) -> Fault {
         Fault::OutOfSteps { limit: self.limit }
     }

@@ -20,6 +20,8 @@ pub struct Machine {
     /// The address of each piece of data.
     data: Vec<u64>,
     step_limit: u64,
+    /// The steps of the evaluations before the latest.
+    earlier_steps: u64,
     live_activations: usize,
     spare_registers: Vec<Vec<u64>>,
 }
@@ -70,6 +72,7 @@ impl Machine {
             definitions: Vec::new(),
             data: Vec::new(),
             step_limit: limits.steps,
+            earlier_steps: 0,
             live_activations: 0,
             spare_registers: Vec::new(),
         }
@@ -119,6 +122,7 @@ impl Machine {
     /// activation is live, the step budget starts afresh.
     pub fn start(&mut self, function: FunctionId, arguments: &[u64]) -> Activation {
         if self.live_activations == 0 {
+            self.earlier_steps = self.steps_taken();
             self.interpreter.fuel = Fuel::new(self.step_limit);
         }
         self.interpreter.code.entry_mut(function.index()).address_taken = true;
@@ -206,6 +210,11 @@ impl Machine {
     fn retire(&mut self, activation: &mut Activation) {
         self.spare_registers.push(activation.dismantle(&mut self.interpreter.memory));
         self.live_activations -= 1;
+    }
+
+    /// The steps of all evaluations so far.
+    pub fn steps_taken(&self) -> u64 {
+        self.earlier_steps.saturating_add(self.interpreter.fuel.spent())
     }
 
     /// The interpreted functions in progress, innermost first.

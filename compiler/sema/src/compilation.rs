@@ -1,6 +1,7 @@
 //! The state of one compilation. Each other module adds the queries for its own job.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sparrow_syntax::arena::Arena;
@@ -14,12 +15,12 @@ use crate::lower::Linker;
 use crate::model::hir::Hir;
 use crate::model::*;
 use crate::operators::OperatorCaches;
-use crate::report::Record;
+use crate::report::{Lessons, Record};
 use crate::scopes::{Known, LookupCaches, Modules};
 use crate::{Loader, Options};
 
 pub struct Compilation {
-    pub(crate) loader: Box<dyn Loader>,
+    pub(crate) loader: Rc<dyn Loader>,
     pub(crate) options: Options,
     pub(crate) sources: SourceMap,
     pub(crate) ast: Ast,
@@ -57,6 +58,7 @@ pub struct Compilation {
     pub(crate) macros: Macros,
     pub(crate) run_time: Linker,
     pub(crate) record: Record,
+    pub(crate) lessons: Lessons,
 
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) has_syntax_errors: bool,
@@ -68,7 +70,7 @@ impl Compilation {
     pub fn new(loader: Box<dyn Loader>, options: Options) -> Self {
         let mut compilation = Self {
             interpreter: Interpreter::new(options.budget_factor.unwrap_or(1.0)),
-            loader,
+            loader: loader.into(),
             options,
             sources: SourceMap::default(),
             ast: Ast::default(),
@@ -99,6 +101,7 @@ impl Compilation {
             macros: Macros::default(),
             run_time: Linker::default(),
             record: Record::default(),
+            lessons: Lessons::default(),
             diagnostics: Vec::new(),
             has_syntax_errors: false,
             halted: false,

@@ -15,6 +15,9 @@ pub(crate) struct Work {
     /// The uses met by the queries under way, innermost last.
     pub uses: Vec<Use>,
     pub main: Option<FunctionId>,
+    /// The `[test]` functions of the main file.
+    pub tests: Vec<FunctionId>,
+    pub starts_at_tests: bool,
     /// The uses of each instance after its first.
     later_uses: Vec<Use>,
     /// What each instance has said through `refuse` or `warn` to its first user, and must say to the others.
@@ -34,6 +37,7 @@ impl Compilation {
     pub fn check_file(&mut self, path: &Path) -> Option<NodeId> {
         let module = self.load_main_module(path)?;
         self.finish_work();
+        self.finish_diagnostics(path);
         Some(self.modules.all[module].root)
     }
 
@@ -107,7 +111,10 @@ impl Compilation {
                 self.global_value(global, span);
                 self.global_build(global);
             }
-            DeclKind::Using(using) => _ = self.using_meaning(using, span),
+            DeclKind::Using(using) => {
+                self.check_setting_name(self.usings[using].name, span);
+                self.using_meaning(using, span);
+            }
             DeclKind::Field(datatype, index) => {
                 self.field_type(datatype, index, span);
                 self.field_initialiser(datatype, index);

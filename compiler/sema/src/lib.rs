@@ -28,6 +28,7 @@ use std::path::{Path, PathBuf};
 
 pub use compilation::Compilation;
 pub use context::current_place;
+pub use declarations::TEST_VARIABLE;
 pub use lower::Lowering;
 pub use operators::fold;
 

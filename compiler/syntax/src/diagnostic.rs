@@ -20,6 +20,8 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     pub help: Vec<String>,
     pub fixes: Vec<Fix>,
+    /// Changes that may help. They are never shown: the checker makes fixes of those that compile.
+    pub guesses: Vec<Fix>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -41,6 +43,12 @@ pub struct Edit {
     pub replacement: String,
 }
 
+impl Fix {
+    fn new(title: String, edits: impl IntoIterator<Item = (Span, String)>) -> Self {
+        Self { title, edits: edits.into_iter().map(|(span, replacement)| Edit { span, replacement }).collect() }
+    }
+}
+
 impl Diagnostic {
     pub fn error(code: &'static str, span: Span, message: impl Into<String>) -> Self {
         Self::unplaced(Severity::Error, code, message).label(span, "")
@@ -51,7 +59,8 @@ impl Diagnostic {
     }
 
     pub fn unplaced(severity: Severity, code: &'static str, message: impl Into<String>) -> Self {
-        Self { severity, code, message: message.into(), labels: vec![], notes: vec![], help: vec![], fixes: vec![] }
+        let (labels, notes, help, fixes, guesses) = Default::default();
+        Self { severity, code, message: message.into(), labels, notes, help, fixes, guesses }
     }
 
     /// Writes `message` under the diagnostic's own place.
@@ -78,8 +87,13 @@ impl Diagnostic {
     }
 
     pub fn fix(mut self, title: impl Into<String>, edits: impl IntoIterator<Item = (Span, String)>) -> Self {
-        let edits = edits.into_iter().map(|(span, replacement)| Edit { span, replacement }).collect();
-        self.fixes.push(Fix { title: title.into(), edits });
+        self.fixes.push(Fix::new(title.into(), edits));
+        self
+    }
+
+    /// Like [`Self::fix`], for a change that is not worth mentioning unless it compiles.
+    pub fn guess(mut self, title: impl Into<String>, edits: impl IntoIterator<Item = (Span, String)>) -> Self {
+        self.guesses.push(Fix::new(title.into(), edits));
         self
     }
 

@@ -12,7 +12,7 @@ use crate::frontend::{self, SourceArgs};
 use crate::output::{self, Access};
 use crate::report::Reporter;
 use crate::timings::Timings;
-use crate::{Failure, Result, depfile};
+use crate::{Failure, Result, depfile, testing};
 
 #[derive(Args)]
 pub struct Build {
@@ -39,6 +39,10 @@ pub struct Build {
     /// Write a Make rule that lists the source files that were read
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     depfile: Option<PathBuf>,
+
+    /// Build the `[test]` functions in place of `sprMain`, and list them in FILE, for `sparrow test`
+    #[arg(long, value_name = "FILE", hide = true)]
+    test_list: Option<PathBuf>,
 
     /// Print how long each phase took
     #[arg(long)]
@@ -68,6 +72,10 @@ impl Build {
         let timings = &mut Timings::default();
         let emit = self.emit.or(self.object.then_some(Emit::Obj)).or(self.assembly.then_some(Emit::Asm));
         let mut compilation = self.sources.check(&self.file, timings);
+        if let Some(list) = &self.test_list {
+            output::protect_sources(list, compilation.files_read())?;
+            testing::write_list(&mut compilation, list)?;
+        }
         let lowering = Lowering { needs_main: emit.is_none(), ..self.code.lowering() };
         let program = frontend::lower(&mut compilation, lowering, reporter, timings)?;
         let (sources, inputs) = (compilation.sources(), compilation.files_read());

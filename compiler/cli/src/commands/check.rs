@@ -26,7 +26,10 @@ pub struct Check {
 impl Check {
     pub fn execute(self, reporter: &Reporter) -> Result<()> {
         let mut timings = Timings::default();
-        let compilation = self.sources.check(&self.file, &mut timings);
+        let mut compilation = self.sources.check(&self.file, &mut timings);
+        if reporter.shows_edits() {
+            compilation.confirm_fixes();
+        }
         let outcome = reporter.check(compilation.sources(), compilation.diagnostics());
         if self.timings {
             timings.print();

@@ -29,7 +29,7 @@ pub struct Fmt {
 impl Fmt {
     pub fn execute(self, reporter: &Reporter) -> Result<()> {
         let (streams, paths): (Vec<_>, Vec<_>) = self.paths.iter().cloned().partition(|path| path == STDIN);
-        let files = discover::source_files(&paths, &[])?;
+        let files = discover::source_files(&paths)?;
         let outcomes = streams.first().map(|_| self.format_stream(reporter)).into_iter();
         let outcomes = outcomes.chain(files.iter().map(|path| self.format_file(path, reporter)));
         let failures = outcomes.filter_map(Result::err).map(|failure| reporter.report_failure(failure)).count();

@@ -9,6 +9,7 @@ mod lsp;
 mod ops;
 mod parse;
 mod run;
+mod test;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -43,6 +44,8 @@ pub enum Command {
     Explain(explain::Explain),
     /// List the operators in scope
     Ops(ops::Ops),
+    /// Run tests, and compare snapshots
+    Test(test::Test),
     /// Format source files
     Fmt(fmt::Fmt),
     /// Serve an editor over the Language Server Protocol
@@ -61,6 +64,7 @@ impl Command {
             Self::Parse(parse) => parse.execute(reporter),
             Self::Explain(explain) => explain.execute(reporter),
             Self::Ops(ops) => ops.execute(reporter),
+            Self::Test(test) => test.execute(),
             Self::Fmt(fmt) => fmt.execute(reporter),
             Self::Lsp(lsp) => lsp.execute(),
             Self::Completions(completions) => completions.execute(),

@@ -53,6 +53,11 @@ impl Reporter {
         uses_color(self.color, &io::stdout())
     }
 
+    /// Text shows only the titles of fixes.
+    pub fn shows_edits(&self) -> bool {
+        self.format == Format::Json
+    }
+
     pub fn report(&self, sources: &SourceMap, diagnostics: &[Diagnostic]) {
         let (mut errors, mut others) = (0, 0);
         for diagnostic in diagnostics {

@@ -19,6 +19,9 @@ impl Compilation {
     pub(crate) fn check_function_declaration(&mut self, template: TemplateId) {
         let Some(parameters) = self.parameters(template) else { return };
         self.check_operator_modifiers(template, &parameters);
+        if self.templates[template].modifiers.has(Flag::Test) {
+            self.note_test(template, &parameters);
+        }
         if parameters.is_generic {
             return;
         }

@@ -9,6 +9,8 @@ mod globals;
 mod layout;
 mod modifiers;
 mod parameters;
+mod tests;
 mod usings;
 
+pub use self::tests::TEST_VARIABLE;
 pub(crate) use modifiers::{Flag, Modifiers};

@@ -29,6 +29,7 @@ pub(crate) enum Flag {
     Explicit,
     Precedence,
     Test,
+    Refusal,
     BlameCaller,
     Intrinsic,
     Inline,
@@ -49,7 +50,7 @@ const ANY_FUNCTION: u8 = FUNCTION | CTOR | DTOR;
 const DECLARATION: u8 = ANY_FUNCTION | DATATYPE | OTHER_DECLARATION;
 
 /// Each flag, in order, with its name, what it may stand on, and how to say that.
-const TABLE: [(Flag, &str, u8, &str); 27] = [
+const TABLE: [(Flag, &str, u8, &str); 28] = [
     (Flag::Public, "public", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Protected, "protected", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Private, "private", DECLARATION | IMPORT, "declarations and imports"),
@@ -70,6 +71,7 @@ const TABLE: [(Flag, &str, u8, &str); 27] = [
     (Flag::Explicit, "explicit", FUNCTION, "functions"),
     (Flag::Precedence, "precedence", FUNCTION, "functions"),
     (Flag::Test, "test", FUNCTION, "functions"),
+    (Flag::Refusal, "refusal", ANY_FUNCTION, "functions"),
     (Flag::BlameCaller, "blameCaller", ANY_FUNCTION, "functions"),
     (Flag::Intrinsic, "intrinsic", ANY_FUNCTION, "functions"),
     (Flag::Inline, "inline", ANY_FUNCTION, "functions"),
@@ -87,6 +89,8 @@ pub(crate) struct Modifiers {
     flags: u32,
     pub access: Option<Access>,
     pub native: Option<Symbol>,
+    /// What to tell a caller for whom the function's clause fails.
+    pub refusal: Option<Symbol>,
     pub intrinsic: Option<Intrinsic>,
     pub precedence: Option<NodeId>,
 }
@@ -147,6 +151,7 @@ impl Compilation {
         let mut modifiers = modifiers.with(flag);
         match (flag, &arguments[..]) {
             (Flag::Native, &[text]) => modifiers.native = Some(self.modifier_text(text)?),
+            (Flag::Refusal, &[text]) => modifiers.refusal = Some(self.modifier_text(text)?),
             (Flag::Intrinsic, &[text]) => {
                 let name = self.modifier_text(text)?;
                 modifiers.intrinsic = Intrinsic::named(name.as_str());
@@ -155,7 +160,7 @@ impl Compilation {
                 }
             }
             (Flag::Precedence, &[level]) => modifiers.precedence = Some(level),
-            (Flag::Native | Flag::Intrinsic | Flag::Precedence, _) => {
+            (Flag::Native | Flag::Refusal | Flag::Intrinsic | Flag::Precedence, _) => {
                 self.fail("bad-modifier", span, |_| format!("`{name}` takes one argument"));
                 return None;
             }
@@ -178,7 +183,7 @@ impl Compilation {
         {
             return Some(Symbol::new(text));
         }
-        self.fail("bad-modifier", self.span(node), |_| "expected a name in quotes".to_owned());
+        self.fail("bad-modifier", self.span(node), |_| "expected some text in quotes".to_owned());
         None
     }
 

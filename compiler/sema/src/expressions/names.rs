@@ -33,6 +33,7 @@ impl Compilation {
         if decls == Decls::None {
             return Meaning::Value(self.unknown_name(name, span));
         }
+        self.check_hidden_field(name, decls, span, has_arguments);
         self.record_name(span, decls);
         Meaning::Decls(decls)
     }

@@ -23,7 +23,7 @@ impl Compilation {
     pub fn lower(&mut self, options: Lowering) -> Option<Program> {
         let main_module = self.modules.main.filter(|_| !self.has_errors())?;
         let start = Span::new(self.modules.all[main_module].file(&self.ast), 0, 0);
-        if options.needs_main && self.work.main.is_none() {
+        if options.needs_main && !self.is_executable() {
             let diagnostic = Diagnostic::error("no-main", start, "the program has no `sprMain`");
             self.diagnostics.push(diagnostic.help("a program starts at `fun sprMain`, which has no parameters"));
             return None;
@@ -44,9 +44,13 @@ impl Compilation {
 
     fn lower_program(&mut self, target: Target, start: Span) -> Option<Program> {
         let span = self.work.main.map_or(start, |main| self.functions[main].span);
-        for function in self.exported_functions()?.into_iter().chain(self.work.main) {
+        for function in self.exported_functions()? {
             self.run_time.function(function);
         }
+        let main = match self.work.starts_at_tests {
+            true => Some(self.lower_test_choice(target, span)?),
+            false => self.work.main.map(|main| self.run_time.function(main)),
+        };
         let user_modules = self.in_start_order(self.modules.main.as_slice());
         let items = self.startup_items(&user_modules, Origin::User);
         let user_startup = self.lower_startup(&items, target, span)?;
@@ -69,7 +73,7 @@ impl Compilation {
                     );
                 }
             } else if self.run_time.has_checks && failure_handler.is_none() {
-                failure_handler = Some(self.failure_handler()?);
+                failure_handler = Some(self.library_function("std/internal/failure.spr", "reportFailure")?);
             } else {
                 break;
             }
@@ -82,10 +86,10 @@ impl Compilation {
             _ => None,
         });
         let startups: Vec<ir::FunctionId> = startups.chain(user_startup).collect();
-        let entry = self.lower_entry(&startups, target, span)?;
+        let entry = self.lower_entry(&startups, main, target, span)?;
 
         let mut program = Program { failure_handler, backend_code: self.backend_code.clone(), ..Program::default() };
-        *if self.work.main.is_some() { &mut program.main } else { &mut program.constructor } = Some(entry);
+        *if main.is_some() { &mut program.main } else { &mut program.constructor } = Some(entry);
         for key in self.run_time.globals.values().to_vec() {
             program.globals.push(Lowerer::new(self, target, span).global(key));
         }
@@ -106,7 +110,7 @@ impl Compilation {
             if function.is_ct || !function.is_reached {
                 continue;
             }
-            let is_taken = symbol.as_str() == "main" && self.work.main.is_some();
+            let is_taken = symbol.as_str() == "main" && self.is_executable();
             if let Some(first) = places.insert(symbol, function.span).or(is_taken.then_some(function.span)) {
                 let diagnostic = Diagnostic::error(
                     "duplicate-symbol",
@@ -125,11 +129,32 @@ impl Compilation {
         Some(exported)
     }
 
-    fn failure_handler(&mut self) -> Option<ir::FunctionId> {
-        let Some(DeclKind::Function(template)) = self.library_declaration("std/internal/failure.spr", "reportFailure")
-        else {
-            return None;
-        };
+    fn is_executable(&self) -> bool {
+        self.work.main.is_some() || self.work.starts_at_tests
+    }
+
+    /// A function that calls the `[test]` function whose index the library gives.
+    fn lower_test_choice(&mut self, target: Target, span: Span) -> Option<ir::FunctionId> {
+        let function = self.library_function("std/internal/testing.spr", "selectedTest")?;
+        let tests = self.work.tests.clone();
+        let mut lowerer = Lowerer::new(self, target, span);
+        let left = lowerer.emit(Operation::Call { function, arguments: [].into(), destination: None }, span);
+        for (test, index) in tests.into_iter().zip(0..) {
+            let (op, right) = (ir::Comparison::Equal, Operand::Constant(Scalar::I32, index));
+            let is_selected = lowerer.emit(Operation::Compare { op, ty: Scalar::I32, left, right }, span);
+            let (run, next) = (lowerer.builder.label(), lowerer.builder.label());
+            lowerer.builder.branch(is_selected, run, next, span);
+            lowerer.builder.place(run);
+            lowerer.call_and_discard(test);
+            lowerer.builder.jump(next, span);
+            lowerer.builder.place(next);
+        }
+        lowerer.builder.ret(None, span);
+        lowerer.finish_anonymous("run test", PROCEDURE, span)
+    }
+
+    fn library_function(&mut self, path: &str, name: &str) -> Option<ir::FunctionId> {
+        let DeclKind::Function(template) = self.library_declaration(path, name)? else { return None };
         let parameters = self.parameters(template)?;
         let function = self.only_instance(template, &parameters);
         self.reach_function(function);
@@ -188,8 +213,13 @@ impl Compilation {
     }
 
     /// C's `main`, or for a program with no `sprMain`, the function that runs when it is loaded.
-    fn lower_entry(&mut self, startups: &[ir::FunctionId], target: Target, span: Span) -> Option<ir::FunctionId> {
-        let main = self.work.main.map(|main| self.run_time.function(main));
+    fn lower_entry(
+        &mut self,
+        startups: &[ir::FunctionId],
+        main: Option<ir::FunctionId>,
+        target: Target,
+        span: Span,
+    ) -> Option<ir::FunctionId> {
         let mut lowerer = Lowerer::new(self, target, span);
         let passed = [(GlobalKey::ArgumentCount, Scalar::I32), (GlobalKey::ArgumentVector, Scalar::Pointer)];
         for ((key, scalar), index) in passed.into_iter().zip(0..) {

@@ -189,6 +189,7 @@ impl Compilation {
         let (operands, operand_spans) = operands.iter().copied().unzip();
         let call = OperatorCall { name, form, operands, operand_spans, site: Site { whole, focus }, sequence };
         let result = self.operator(&call);
+        self.check_precedence_is_imported(&call);
         self.record_operator(&call, result);
         (result, whole)
     }

@@ -2,13 +2,12 @@
 
 use sparrow_syntax::{Diagnostic, Span, Symbol, sym};
 
-use super::{Rewrite, TraceStep, Tried, listed};
+use super::surroundings::insertion;
+use super::{Searched, TraceStep, Tried, listed};
 use crate::Compilation;
-use crate::calls::{Attempt, Callees, Candidate, Outcome, Rejection, Request};
+use crate::calls::{Callees, Outcome, Rejection, Request, Site};
 use crate::model::*;
-use crate::operators::{Form, OperatorCall};
-
-const SHOWN_CANDIDATES: usize = 5;
+use crate::operators::{Form, OperatorCall, OperatorNames};
 
 impl Compilation {
     pub(crate) fn report_failed_call(&mut self, request: Request<'_>) {
@@ -16,6 +15,12 @@ impl Compilation {
     }
 
     pub(crate) fn report_failed_operator(&mut self, call: &OperatorCall) {
+        if !self.context.is_probe
+            && self.is_teaching(call.site.focus)
+            && let Some(error) = self.misread_postfix(call)
+        {
+            return self.report(|_| error);
+        }
         self.report_resolution(|this| _ = this.try_operator(call), |this, steps| this.failed_operator(call, steps));
     }
 
@@ -38,7 +43,7 @@ impl Compilation {
         }
     }
 
-    fn operand_types(&self, operands: &[ExprId]) -> String {
+    pub(super) fn operand_types(&self, operands: &[ExprId]) -> String {
         let types: Vec<String> =
             operands.iter().map(|&operand| format!("`{}`", self.describe(self.ty(operand).plain()))).collect();
         if types.is_empty() { "no arguments".to_owned() } else { listed(&types, "and") }
@@ -49,6 +54,24 @@ impl Compilation {
         if let Some(step) = steps.iter().find(|step| step.outcome == Outcome::Ambiguous) {
             return self.ambiguity(step, span);
         }
+        let resolves =
+            |this: &mut Self, arguments: &[ExprId]| this.try_choose(Request { arguments, ..request }).is_some();
+        if let Some(error) = self.const_argument("no-overload", span, arguments, resolves) {
+            return error;
+        }
+        let diagnostic = self.refusal("no-overload", span, steps).unwrap_or_else(|| self.no_overload(request, steps));
+        if !self.is_teaching(span) || request.searched != Searched::ByName || request.rules.is_member {
+            return diagnostic;
+        }
+        let diagnostic = self.with_hidden_function(diagnostic, name, arguments, span, |_, path| (span, path));
+        match arguments {
+            [] => self.bare_function(diagnostic, name, span),
+            _ => self.with_imports(diagnostic, &[name], span, false),
+        }
+    }
+
+    fn no_overload(&mut self, request: Request<'_>, steps: &[TraceStep]) -> Diagnostic {
+        let Request { name, arguments, span, .. } = request;
         let mut tried = steps.iter().flat_map(|step| &step.tried);
         let built = match (request.callees, tried.clone().next()) {
             (Callees::Type(ty), _) if ty.concept().is_none() => Some((ty, arguments)),
@@ -66,212 +89,142 @@ impl Compilation {
             (_, [callable, rest @ ..]) if name == sym::CALL && request.rules.is_member => {
                 format!("{} cannot be called with {}", self.describe_value(*callable), self.operand_types(rest))
             }
+            (_, []) => format!("`{name}` needs arguments"),
             _ => format!("no `{name}` takes {}", self.operand_types(arguments)),
         };
-        let diagnostic = Diagnostic::error("no-overload", span, message);
-        self.with_rejections(diagnostic, steps, &[])
+        let diagnostic = self.with_rejections(Diagnostic::error("no-overload", span, message), steps, &[]);
+        match steps.last().map(|step| &step.tried[..]) {
+            Some(&[Tried { verdict: Err(Rejection::Conversion { argument, to }), builds: None, .. }])
+                if let Some(&Expr { span, ty, .. }) = arguments.get(argument).map(|&given| self.expr(given)) =>
+            {
+                self.with_number_conversion(diagnostic, span, ty.base(), to.base())
+            }
+            _ => diagnostic,
+        }
     }
 
     fn failed_operator(&mut self, call: &OperatorCall, steps: &[TraceStep]) -> Diagnostic {
-        let OperatorCall { name, form, ref operands, site, .. } = *call;
+        let OperatorCall { ref operands, site, .. } = *call;
+        let resolves = |this: &mut Self, operands: &[ExprId]| {
+            this.try_operator(&OperatorCall { operands: operands.into(), ..call.clone() }).is_some()
+        };
         let mut diagnostic = match steps.iter().find(|step| step.outcome == Outcome::Ambiguous) {
             Some(step) => self.ambiguity(step, site.focus),
-            None => {
-                let (kind, words): (&str, &[&str]) = match form {
-                    Form::Prefix => ("prefix ", &["the operand"]),
-                    Form::Postfix => ("postfix ", &["the operand"]),
-                    Form::Infix => ("", &["the left operand", "the right operand"]),
-                    Form::Ternary => ("", &["the first operand", "the middle operand", "the last operand"]),
-                };
-                let message = format!("no {kind}`{name}` takes {}", self.operand_types(operands));
-                self.with_rejections(Diagnostic::error("no-operator", site.focus, message), steps, words)
+            None if let Some(error) = self.const_argument("no-operator", site.focus, operands, resolves) => {
+                return self.with_other_grouping(error, call).0;
             }
+            None => self.refusal("no-operator", site.focus, steps).unwrap_or_else(|| self.no_operator(call, steps)),
         };
         for (&operand, &span) in operands.iter().zip(&call.operand_spans) {
-            diagnostic = diagnostic.label(span, self.describe(self.ty(operand).plain()));
+            let ty = self.ty(operand).plain();
+            diagnostic =
+                diagnostic.label(span, if ty.is_void() { "this has no value".into() } else { self.describe(ty) });
         }
-        if let Some(ascii) = name.as_str().chars().find_map(sparrow_syntax::look_alike) {
-            diagnostic = diagnostic
-                .fix(format!("`{name}` only looks like `{ascii}`; write that"), [(site.focus, ascii.to_owned())]);
+        let (diagnostic, is_explained) = self.with_other_grouping(diagnostic, call);
+        // The compiler's own calls, such as those of a `for`, have no text to correct.
+        match is_explained || !self.is_teaching(site.focus) || call.operand_spans.is_empty() {
+            true => diagnostic,
+            false => self.with_operator_fixes(diagnostic, call, steps),
         }
-        if let [left, right] = operands[..] {
-            diagnostic = self.with_number_help(diagnostic, self.ty(right).base(), self.ty(left).base());
-        }
-        self.with_grouping(diagnostic, call)
     }
 
-    fn with_number_help(&self, diagnostic: Diagnostic, from: Type, to: Type) -> Diagnostic {
+    /// Says how the call's sequence was grouped, and whether another grouping has a type.
+    fn with_other_grouping(&mut self, mut diagnostic: Diagnostic, call: &OperatorCall) -> (Diagnostic, bool) {
+        let Some(terms) = call.sequence.and_then(|sequence| self.terms(sequence)) else { return (diagnostic, false) };
+        let earlier_fixes = diagnostic.fixes.len();
+        if self.is_teaching(call.site.focus) {
+            diagnostic = self.with_regrouping(diagnostic, terms);
+        }
+        let is_misgrouped = diagnostic.fixes.len() > earlier_fixes;
+        if is_misgrouped {
+            // These operands were never meant for this operator, so why they do not fit it is beside the point.
+            diagnostic.notes.clear();
+            diagnostic.help.clear();
+        }
+        (self.with_grouping(diagnostic, call, terms, is_misgrouped), is_misgrouped)
+    }
+
+    fn no_operator(&mut self, call: &OperatorCall, steps: &[TraceStep]) -> Diagnostic {
+        let (kind, words): (&str, &[&str]) = match call.form {
+            Form::Prefix => ("prefix ", &["the operand"]),
+            Form::Postfix => ("postfix ", &["the operand"]),
+            Form::Infix => ("", &["the left operand", "the right operand"]),
+            Form::Ternary => ("", &["the first operand", "the middle operand", "the last operand"]),
+        };
+        let message = format!("no {kind}`{}` takes {}", call.name, self.operand_types(&call.operands));
+        self.with_rejections(Diagnostic::error("no-operator", call.site.focus, message), steps, words)
+    }
+
+    fn with_operator_fixes(
+        &mut self,
+        mut diagnostic: Diagnostic,
+        call: &OperatorCall,
+        steps: &[TraceStep],
+    ) -> Diagnostic {
+        let OperatorCall { name, form, ref operands, site: Site { focus, .. }, .. } = *call;
+        if let Some(ascii) = name.as_str().chars().find_map(sparrow_syntax::look_alike) {
+            return diagnostic
+                .fix(format!("`{name}` only looks like `{ascii}`; write that"), [(focus, ascii.to_owned())]);
+        }
+        let OperatorNames { prefix, postfix, assigned } = self.operator_names(name);
+        let names: Vec<Symbol> = match form {
+            Form::Prefix => vec![prefix, name],
+            Form::Postfix => vec![postfix, name],
+            Form::Infix | Form::Ternary => [name].into_iter().chain(assigned).collect(),
+        };
+        let is_unknown = steps.iter().all(|step| step.tried.is_empty());
+        diagnostic = self.with_continued_line(diagnostic, call);
+        diagnostic = self.with_wider_prefix(diagnostic, call);
+        let as_call = |this: &Self, path| {
+            let arguments: Vec<&str> = call.operand_spans.iter().map(|&span| this.sources.text(span)).collect();
+            (call.site.whole, format!("{path}({})", arguments.join(", ")))
+        };
+        for &name in &names {
+            diagnostic = self.with_hidden_function(diagnostic, name, operands, focus, as_call);
+        }
+        if let (&[left, right], &[left_span, right_span]) = (&operands[..], &call.operand_spans[..]) {
+            let (left, right) = (self.ty(left).base(), self.ty(right).base());
+            let width = |ty| self.number_scalar(ty).map(|scalar| (scalar.is_float(), scalar.size()));
+            diagnostic = match width(left) < width(right) && name != sym::ASSIGN && assigned.is_none() {
+                true => self.with_number_conversion(diagnostic, left_span, left, right),
+                false => self.with_number_conversion(diagnostic, right_span, right, left),
+            };
+        }
+        if !diagnostic.fixes.is_empty() {
+            return diagnostic;
+        }
+        // Libraries that make trees of any operands would fit every misuse of an operator that the program knows.
+        let is_foreign = is_unknown && self.fixity(name, focus).precedence_from.is_none();
+        if is_foreign || operands.iter().all(|&operand| self.ty(operand).base() == self.known.ty) {
+            diagnostic = self.with_imports(diagnostic, &names, focus, is_foreign && form == Form::Infix);
+        }
+        if is_unknown {
+            let home = self.datatypes[self.ty(operands[0]).datatype()].home;
+            let scopes: Vec<ScopeId> = self.scope_chain(self.context.scope).chain([home]).collect();
+            diagnostic = self.with_split_symbols(diagnostic, call);
+            diagnostic = self.suggest_name(diagnostic, name, focus, &scopes);
+        }
+        let first = self.ty(operands[0]).base();
+        let is_own = !self.is_library_scope(self.datatypes[first.datatype()].home);
+        if is_own && diagnostic.fixes.is_empty() && diagnostic.help.is_empty() && form != Form::Ternary {
+            let parameter = |(name, &operand)| format!("{name}: {}", self.describe(self.ty(operand).base()));
+            let parameters: Vec<String> = ['a', 'b'].into_iter().zip(operands).map(parameter).collect();
+            let declared = if form == Form::Prefix { prefix } else { assigned.unwrap_or(name) };
+            let (parameters, first) = (parameters.join(", "), self.describe(first));
+            diagnostic =
+                diagnostic.help(format!("to define it, declare `fun {declared}({parameters})` beside `{first}`"));
+        }
+        diagnostic
+    }
+
+    /// For the value at `span`, if it is a number of the wrong type.
+    fn with_number_conversion(&self, diagnostic: Diagnostic, span: Span, from: Type, to: Type) -> Diagnostic {
         if from == to || self.number_scalar(from).is_none() || self.number_scalar(to).is_none() {
             return diagnostic;
         }
-        diagnostic.help(format!(
-            "numbers of different types never convert implicitly; construct one, as in `{}(x)`",
-            self.describe(to)
-        ))
-    }
-
-    fn ambiguity(&mut self, step: &TraceStep, span: Span) -> Diagnostic {
-        let message = format!(
-            "several `{}` take {}, and none is the most specialised",
-            step.name,
-            self.operand_types(&step.arguments)
-        );
-        let finalists = step
-            .finalists
-            .iter()
-            .take(SHOWN_CANDIDATES)
-            .map(|&index| self.describe_candidate(step.tried[index].candidate));
-        finalists.fold(Diagnostic::error("ambiguous-call", span, message), |diagnostic, it| {
-            diagnostic.note(format!("one is {it}"))
-        })
-    }
-
-    /// Adds why the nearest candidates do not fit. `words` names an operator's operands.
-    fn with_rejections(&mut self, mut diagnostic: Diagnostic, steps: &[TraceStep], words: &[&str]) -> Diagnostic {
-        // The last attempt is the most lenient, so its reasons are the real ones.
-        let attempt = steps.last().map_or(Attempt::First, |step| step.rules.attempt);
-        let mut rejected: Vec<(i32, &TraceStep, &Tried)> = Vec::new();
-        for step in steps.iter().filter(|step| step.rules.attempt == attempt) {
-            for tried in step.tried.iter().filter(|tried| tried.verdict.is_err()) {
-                if rejected.len() < 1000 && rejected.iter().all(|other| other.2.candidate != tried.candidate) {
-                    rejected.push((self.nearness(step, tried), step, tried));
-                }
-            }
-        }
-        let total = rejected.len();
-        rejected.sort_by_key(|entry| std::cmp::Reverse(entry.0));
-        rejected.retain(|entry| entry.0 > 0 || total <= 2);
-        for &(_, step, tried) in rejected.iter().take(SHOWN_CANDIDATES) {
-            let Err(rejection) = tried.verdict else { continue };
-            let words = if step.rewrites.is_empty() { words } else { &[] };
-            let reason = self.explain_rejection(rejection, &step.arguments, usize::from(tried.builds.is_some()), words);
-            let via = step
-                .rewrites
-                .last()
-                .map_or(String::new(), |&rewrite| format!(" (tried {})", describe_rewrite(rewrite)));
-            diagnostic = diagnostic.note(format!("{}{via}:\n{reason}", self.describe_candidate(tried.candidate)));
-        }
-        match rejected.len().saturating_sub(SHOWN_CANDIDATES) {
-            0 => diagnostic,
-            more => diagnostic.note(format!("… and {more} more")),
-        }
-    }
-
-    /// How likely it is that this candidate was meant. Those at 0 or below are not worth showing.
-    pub(crate) fn nearness(&self, step: &TraceStep, tried: &Tried) -> i32 {
-        let types: Vec<Option<Type>> = match tried.candidate {
-            Candidate::Template(template)
-                if let Query::Done(Some(parameters)) = &self.templates[template].parameters =>
-            {
-                parameters
-                    .list
-                    .iter()
-                    .map(|parameter| if let ParameterType::Known(ty) = parameter.ty { Some(ty) } else { None })
-                    .collect()
-            }
-            Candidate::Generated(function) => {
-                self.functions[function].parameters.iter().map(|parameter| Some(parameter.ty)).collect()
-            }
-            _ => return 1,
-        };
-        let given = tried.builds.into_iter().chain(step.arguments.iter().map(|&argument| self.ty(argument)));
-        let fits = |(ty, given): &(Option<Type>, Type)| match ty.map(|ty| (ty, ty.concept())) {
-            Some((_, Some(concept))) => match self.concepts[concept].definition {
-                ConceptDefinition::InstanceOf(template) => {
-                    self.datatypes[given.datatype()].instance_of.as_ref().is_some_and(|it| it.0 == template)
-                }
-                _ => self.calls.satisfied.get(&(given.datatype(), concept)) == Some(&Query::Done(true)),
-            },
-            Some((ty, None)) => ty.base() == given.base(),
-            None => false,
-        };
-        let pairs: Vec<_> = types.into_iter().zip(given).collect();
-        let is_for_another_datatype =
-            (step.name == sym::CTOR || tried.builds.is_some()) && !pairs.first().is_some_and(fits);
-        let is_own =
-            matches!(tried.candidate, Candidate::Template(it) if !self.is_library_scope(self.templates[it].scope));
-        let is_late = matches!(tried.verdict, Err(Rejection::Clause { .. } | Rejection::NotConstant { .. }));
-        let is_miscounted = matches!(tried.verdict, Err(Rejection::Count { .. }));
-        let score =
-            2 * pairs.iter().filter(|pair| fits(pair)).count() as i32 + 2 * i32::from(is_own) + 3 * i32::from(is_late);
-        if is_for_another_datatype {
-            0
-        } else {
-            score - i32::from(is_miscounted) * if is_own { 1 } else { 2 } - i32::from(step.rewrites.len() > 1)
-        }
-    }
-
-    /// `hidden` is the number of leading parameters that the call does not write.
-    pub(crate) fn explain_rejection(
-        &mut self,
-        rejection: Rejection,
-        arguments: &[ExprId],
-        hidden: usize,
-        words: &[&str],
-    ) -> String {
-        let argument = |index: usize| {
-            let position = index.saturating_sub(hidden);
-            let word = words.get(position).map_or(format!("argument {}", position + 1), |&word| word.to_owned());
-            (word, arguments.get(position).copied().filter(|_| index >= hidden))
-        };
-        match rejection {
-            Rejection::Broken => "its declaration has an error".to_owned(),
-            Rejection::Count { least, most } => {
-                let (least, most) = (least.saturating_sub(hidden), most.map(|most| most.saturating_sub(hidden)));
-                let count = match most {
-                    Some(most) if most == least => least.to_string(),
-                    Some(most) => format!("{least} to {most}"),
-                    None => format!("at least {least}"),
-                };
-                format!("it takes {count} argument{}, not {}", if count == "1" { "" } else { "s" }, arguments.len())
-            }
-            Rejection::Conversion { argument: index, to } => match argument(index) {
-                (word, Some(given)) => format!("{word} {}", self.why_not_converted(given, to.eager())),
-                (_, None) => format!("it is for `{}`", self.describe(to)),
-            },
-            Rejection::NotConstant { argument: index } => {
-                format!("{} must be known at compile time", argument(index).0)
-            }
-            Rejection::Concept { argument: index, concept } => match argument(index) {
-                (word, Some(given)) => {
-                    format!("for {word}, {}", self.why_unsatisfied(self.ty(given).datatype(), concept))
-                }
-                (_, None) => format!("it is for `{}`", self.concepts[concept].name),
-            },
-            Rejection::Dependent { ty, scope } => {
-                let error = self.first_error(scope, |this| _ = this.type_expression(ty));
-                format!(
-                    "`{}` is no type here{}",
-                    self.quote(self.span(ty)),
-                    error.map_or(String::new(), |error| format!(": {error}"))
-                )
-            }
-            Rejection::Clause { clause, scope } => {
-                format!("its clause fails: {}", self.why_clause_fails(clause, scope))
-            }
-        }
-    }
-
-    /// The rest of a sentence about `given`: "is const, so it cannot be `!Int`".
-    fn why_not_converted(&self, given: ExprId, to: Type) -> String {
-        let Expr { ty, is_constant, .. } = *self.expr(given);
-        let is_transferred = is_constant && !self.context.in_ct;
-        let problem = match ty.category() {
-            _ if ty.base() != to.base() => {
-                let wanted = if to.category() == Category::Const { to.plain() } else { to };
-                return format!("is `{}`, not `{}`", self.describe(ty.plain()), self.describe(wanted));
-            }
-            _ if is_transferred && self.is_ct_only(ty) => return "exists only at compile time".to_owned(),
-            _ if is_transferred => "is a compile-time value",
-            _ if ty.is_reference() => {
-                return format!("is `{}`, not `{}`", self.describe(ty.plain()), self.describe(to));
-            }
-            Category::Const => "is const",
-            Category::Plain => "is a value with no address",
-            _ if to.category() == Category::Temporary => "is not a temporary",
-            _ => "is not a reference",
-        };
-        format!("{problem}, so it cannot be `{}`", self.describe(to))
+        let changes =
+            vec![insertion(span.file, span.start, self.describe(to) + "("), insertion(span.file, span.end, ")")];
+        self.with_rewrite(diagnostic.note("numbers of different types never convert implicitly"), span, changes)
     }
 
     pub(crate) fn mismatch(&mut self, expr: ExprId, to: Type) -> Diagnostic {
@@ -280,17 +233,6 @@ impl Compilation {
             self.expr(expr).span,
             format!("this {}", self.why_not_converted(expr, to)),
         );
-        self.with_number_help(diagnostic, self.ty(expr).base(), to.base())
-    }
-}
-
-pub(crate) fn describe_rewrite(rewrite: Rewrite) -> String {
-    let call = |name: Symbol, swapped| if swapped { format!("b {name} a") } else { format!("a {name} b") };
-    match rewrite {
-        Rewrite::Call { name, swapped, negated: true } => format!("as `!({})`", call(name, swapped)),
-        Rewrite::Call { name, swapped, .. } => format!("as `{}`", call(name, swapped)),
-        Rewrite::Assignment(name) => format!("as `a = a {name} b`"),
-        Rewrite::AgainstZero(name) => format!("as `(a <=> b) {name} 0`"),
-        Rewrite::Dot => "through the dot operator".to_owned(),
+        self.with_number_conversion(diagnostic, self.expr(expr).span, self.ty(expr).base(), to.base())
     }
 }

@@ -1,13 +1,11 @@
 //! Saying how a sequence was grouped, and why it could not be.
 
-use sparrow_syntax::{Diagnostic, Node, NodeId, Span, print};
+use sparrow_syntax::{Diagnostic, Node, NodeId, print};
 
+use super::surroundings::{LONGEST_SHOWN, parentheses};
 use crate::Compilation;
 use crate::operators::fold::{FoldError, Step};
 use crate::operators::{Declared, OperatorCall, Reading, Terms};
-
-/// Of a longer sequence, a message shows only the part around its subject.
-const LONGEST_SHOWN: u32 = 160;
 
 impl Compilation {
     /// `tree` fully parenthesised, but for the outermost pair.
@@ -39,7 +37,7 @@ impl Compilation {
         if is_outermost { text } else { format!("({text})") }
     }
 
-    fn show_steps(&mut self, terms: Terms, steps: &[Step]) -> String {
+    pub(super) fn show_steps(&mut self, terms: Terms, steps: &[Step]) -> String {
         let tree = self.tree_of_steps(terms, steps);
         self.show_tree(tree)
     }
@@ -53,9 +51,14 @@ impl Compilation {
         }
     }
 
-    /// Adds how the sequence around a failed call was grouped.
-    pub(crate) fn with_grouping(&mut self, diagnostic: Diagnostic, call: &OperatorCall) -> Diagnostic {
-        let Some(terms) = call.sequence.and_then(|sequence| self.terms(sequence)) else { return diagnostic };
+    /// Adds how `terms`, the sequence around a failed call, was grouped, and why if that may be a surprise.
+    pub(super) fn with_grouping(
+        &mut self,
+        diagnostic: Diagnostic,
+        call: &OperatorCall,
+        terms: Terms,
+        is_misgrouped: bool,
+    ) -> Diagnostic {
         let span = self.span(terms.node);
         let Node::Sequence(list) = self.ast.node(terms.node) else { return diagnostic };
         if list.len() <= 3 || span.end - span.start > LONGEST_SHOWN {
@@ -63,20 +66,30 @@ impl Compilation {
         }
         let declared = self.declared_fixities(terms);
         let fixities: Vec<_> = declared.iter().map(|declared| declared.fixity).collect();
+        let has_postfix = list.len().is_multiple_of(2);
+        // Nobody needs telling that `a << b << c` starts at the left.
+        if !is_misgrouped && !has_postfix && fixities.iter().all(|fixity| fixity.name == call.name) {
+            return diagnostic;
+        }
         let (steps, _) = self.fold_terms(terms, &fixities);
         let position =
             (0..declared.len()).find(|&index| self.span(self.operator_node(terms, index)) == call.site.focus);
-        let mut reasons: Vec<String> = Vec::new();
+        let mut rivals: Vec<&Declared> = Vec::new();
         for index in position.into_iter().flat_map(|own| [own, own.wrapping_sub(1), own + 1]) {
-            let reason = declared.get(index).map(|declared| self.describe_level(declared));
-            reasons.extend(reason.filter(|reason| !reasons.contains(reason)));
+            rivals
+                .extend(declared.get(index).filter(|it| rivals.iter().all(|seen| seen.fixity.name != it.fixity.name)));
         }
-        if reasons.len() == 1 {
-            reasons.clear();
-        }
-        if list.len().is_multiple_of(2) {
-            reasons.push("a postfix operator applies to everything before it".to_owned());
-        }
+        let mut reasons: Vec<String> = match rivals[..] {
+            [] | [_] => Vec::new(),
+            _ if !is_misgrouped => Vec::new(),
+            [first, ..] if rivals.iter().all(|it| it.fixity.precedence == first.fixity.precedence) => {
+                let names: Vec<String> = rivals.iter().map(|it| format!("`{}`", it.fixity.name)).collect();
+                let (names, level) = (super::listed(&names, "and"), first.fixity.precedence);
+                vec![format!("{names} share the precedence {level}, so the left one goes first")]
+            }
+            _ => rivals.iter().map(|it| self.describe_level(it)).collect(),
+        };
+        reasons.extend(has_postfix.then(|| "a postfix operator applies to everything before it".to_owned()));
         let why = if reasons.is_empty() { String::new() } else { format!(":\n{}", reasons.join("; ")) };
         diagnostic.note(format!("this groups as `{}`{why}", self.show_steps(terms, &steps)))
     }
@@ -109,15 +122,9 @@ impl Compilation {
         let (start, end) = (extent(steps, first).0, extent(steps, second).1);
         let operands = |from, to| self.span(self.operand_node(terms, from)).to(self.span(self.operand_node(terms, to)));
         let whole = operands(start, end);
-        [operands(start, second), operands(first + 1, end)].into_iter().fold(diagnostic, |diagnostic, inner| {
-            let part = |start, end| self.sources.text(Span { start, end, ..whole });
-            let bracketed = format!("({})", part(inner.start, inner.end));
-            let title = match whole.end - whole.start <= LONGEST_SHOWN {
-                true => format!("write `{}{bracketed}{}`", part(whole.start, inner.start), part(inner.end, whole.end)),
-                false => format!("put parentheses around `{}`", self.quote(inner)),
-            };
-            diagnostic.fix(title, [(inner, bracketed)])
-        })
+        [operands(start, second), operands(first + 1, end)]
+            .into_iter()
+            .fold(diagnostic, |diagnostic, inner| self.with_rewrite(diagnostic, whole, parentheses(inner).into()))
     }
 
     pub(crate) fn disputed_grouping(

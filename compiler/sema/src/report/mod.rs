@@ -1,16 +1,53 @@
 //! Wording errors, and keeping what tools ask about afterwards.
 
 mod calls;
+mod candidates;
+mod constness;
 mod describe;
+mod fixes;
 mod grouping;
+mod hiding;
+mod imports;
 mod instances;
 mod names;
 mod record;
+mod regrouping;
 mod requirements;
+mod spelling;
+mod surroundings;
 mod trace;
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+use sparrow_syntax::{NodeId, Symbol};
 
 pub(crate) use self::record::{Call, Record, Standpoint};
 pub(crate) use self::trace::{Rewrite, Searched, Trace, TraceStep, Tried};
+use crate::Compilation;
+
+/// What the search for the causes of errors keeps.
+#[derive(Default)]
+pub(crate) struct Lessons {
+    main_path: Option<PathBuf>,
+    /// Whether this compilation only answers a question of another's.
+    is_trial: bool,
+    catalogue: Option<Box<imports::Catalogue>>,
+    /// Each sequence and operator for which a missing precedence has been reported.
+    judged: FxHashSet<(NodeId, Symbol)>,
+}
+
+impl Compilation {
+    /// Once the program at `path` is checked, leaves only fixes that are known to compile.
+    pub(crate) fn finish_diagnostics(&mut self, path: &Path) {
+        self.lessons.main_path = Some(path.to_owned());
+        self.report_misread_syntax();
+        self.withhold_fixes();
+        if self.has_errors() || self.options.record {
+            self.confirm_fixes();
+        }
+    }
+}
 
 /// `a`, `a and b`, `a, b and c`.
 pub fn listed(items: &[String], conjunction: &str) -> String {

@@ -2,6 +2,7 @@
 
 use sparrow_syntax::{Diagnostic, Span, Symbol};
 
+use super::spelling::own_word;
 use crate::Compilation;
 use crate::calls::Site;
 use crate::model::*;
@@ -25,7 +26,11 @@ impl Compilation {
             match this.hidden_from_lambda(name) {
                 true => diagnostic
                     .help(format!("a lambda sees only the variables that it captures, as in `(fun.{{{name}}} …)`")),
-                false => this.suggest_name(diagnostic, name, span, &scopes),
+                false if !this.is_teaching(span) => diagnostic,
+                false => {
+                    let diagnostic = this.with_imports(diagnostic, &[name], span, true);
+                    this.suggest_name(diagnostic, name, span, &scopes)
+                }
             }
         })
     }
@@ -67,14 +72,17 @@ impl Compilation {
         span: Span,
         scopes: &[ScopeId],
     ) -> Diagnostic {
-        const MOST_ERRORS_HELPED: usize = 200;
-        if self.diagnostics.len() > MOST_ERRORS_HELPED {
+        if !self.is_teaching(span) {
             return diagnostic;
         }
-        match super::nearest(name.as_str(), self.names_in(scopes).into_iter().map(Symbol::as_str)) {
-            Some(near) => diagnostic.fix(format!("did you mean `{near}`?"), [(span, near.to_owned())]),
-            None => diagnostic,
-        }
+        let names = self.names_in(scopes);
+        let near =
+            own_word(name.as_str()).or_else(|| super::nearest(name.as_str(), names.iter().map(|it| it.as_str())));
+        let Some(near) = near else { return diagnostic };
+        // Beside an exact match, or among symbols, a near one is mentioned only if it compiles.
+        let is_likely = diagnostic.fixes.is_empty() && !name.as_str().starts_with(sparrow_syntax::is_operator_char);
+        let add = if is_likely { Diagnostic::fix } else { Diagnostic::guess };
+        add(diagnostic, format!("did you mean `{near}`?"), [(span, near.to_owned())])
     }
 
     /// The names that `scopes` declare or import.

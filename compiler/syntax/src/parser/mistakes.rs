@@ -27,6 +27,11 @@ fn indexing_error(opening: Span, closing: Span) -> Diagnostic {
         .fix("index with parentheses, as in `v(i)`", [(opening, "(".to_owned()), (closing, ")".to_owned())])
 }
 
+/// The keyword that does the job which `word` has in other languages.
+pub fn keyword_meant_by(word: &str) -> Option<&'static str> {
+    sparrow_keyword(word).map(|(_, spelling)| spelling)
+}
+
 /// The keyword, and its spelling, that does the job which `word` has in other languages.
 fn sparrow_keyword(word: &str) -> Option<(Kind, &'static str)> {
     match word {

@@ -18,7 +18,7 @@ use crate::lexer::{Kind, Lexed, Token, lex};
 use crate::report::Report;
 use crate::walk::with_stack;
 use crate::{Ast, Diagnostic, FileId, Node, NodeId, NodeList, Span, Symbol};
-pub use mistakes::indexing_mistake;
+pub use mistakes::{indexing_mistake, keyword_meant_by};
 
 /// How deeply brackets, blocks, bodies and prefix operators may nest.
 pub const MAX_NESTING: u32 = 1000;

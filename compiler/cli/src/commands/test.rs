@@ -1,0 +1,102 @@
+//! `sparrow test`
+
+use std::env;
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Duration;
+
+use clap::{Args, ValueHint};
+use sparrow_syntax::{Diagnostic, Severity};
+
+use crate::backend::CodeArgs;
+use crate::frontend::SourceArgs;
+use crate::testing::{self, Processes, Report, Runner, Verdict};
+use crate::{Failure, Result, discover, output};
+
+#[derive(Args)]
+pub struct Test {
+    /// The files to test, and folders to search for them
+    #[arg(value_name = "PATH", default_value = ".", value_hint = ValueHint::AnyPath)]
+    paths: Vec<PathBuf>,
+
+    /// Rewrite expected output and snapshots that no longer match
+    #[arg(long)]
+    update: bool,
+
+    /// Run only the tests whose names contain TEXT
+    #[arg(long, value_name = "TEXT", default_value_t)]
+    filter: String,
+
+    /// How long one build or one run may take
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = parse_seconds)]
+    time_limit: Duration,
+
+    #[command(flatten)]
+    sources: SourceArgs,
+
+    #[command(flatten)]
+    code: CodeArgs,
+}
+
+fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number")
+}
+
+#[derive(Default)]
+struct Tally {
+    passed: usize,
+    updated: usize,
+    failed: usize,
+}
+
+impl Test {
+    pub fn execute(self) -> Result<()> {
+        let tests = self.find_tests()?;
+        let runner = Runner {
+            compiler: || Command::new(env::current_exe().unwrap_or_else(|_| "sparrow".into())),
+            source_flags: self.sources.flags(),
+            code_flags: self.code.flags(),
+            filter: self.filter.clone(),
+            updates: self.update,
+            processes: Processes::new(self.code.jobs(), self.time_limit),
+        };
+        let mut tally = Tally::default();
+        let show = |reports: Vec<Report>| reports.into_iter().try_for_each(|report| tally.show(report));
+        testing::for_each_in_order(&tests, runner.jobs(), |test| runner.run(test), show)?;
+        let Tally { passed, updated, failed } = tally;
+        if passed + updated + failed == 0 {
+            return Err(Failure::new("no-tests", format!("no test has `{}` in its name", self.filter)));
+        }
+        let updated = if self.update { format!(", {updated} updated") } else { String::new() };
+        output::print(format!("\n{passed} passed{updated}, {failed} failed\n").as_bytes())?;
+        if failed == 0 { Ok(()) } else { Err(Failure::Reported) }
+    }
+
+    fn find_tests(&self) -> Result<Vec<testing::Test>> {
+        let mut tests = Vec::new();
+        for file in discover::source_files(&self.paths)? {
+            tests.extend(testing::Test::all_of(&file)?);
+        }
+        if tests.is_empty() {
+            let help = "a test is a `[test]` function, a file with `//~ error` lines, or a file with a `.out`, `.flat` \
+                        or `.folded` file beside it";
+            return Err(Diagnostic::unplaced(Severity::Error, "no-tests", "there are no tests here").help(help).into());
+        }
+        Ok(tests)
+    }
+}
+
+impl Tally {
+    fn show(&mut self, Report { name, verdict }: Report) -> Result<()> {
+        let (count, word, details) = match verdict {
+            Verdict::Passed => (&mut self.passed, "ok", String::new()),
+            Verdict::Updated(change) => (&mut self.updated, "updated", change),
+            Verdict::Failed(problem) => (&mut self.failed, "FAILED", problem),
+        };
+        *count += 1;
+        let indented = |line: &str| if line.is_empty() { "\n".to_owned() } else { format!("    {line}\n") };
+        let details: String = details.trim_end().lines().map(indented).collect();
+        output::print(format!("{word:<8}{name}\n{details}").as_bytes())
+    }
+}

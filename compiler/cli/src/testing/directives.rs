@@ -1,0 +1,45 @@
+//! The `//~` comments of a test.
+
+const MARK: &str = "//~ ";
+
+#[derive(Clone, Default)]
+pub struct Directives {
+    pub flags: Vec<String>,
+    /// Each marked line, with the code that its error must have.
+    pub errors: Vec<(u64, Option<String>)>,
+    /// The line at which a check must fail, and a part of its message.
+    pub stop: Option<(u64, String)>,
+}
+
+impl Directives {
+    pub fn read(text: &str) -> Result<Self, String> {
+        let mut directives = Self::default();
+        // Documentation may speak of directives.
+        for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim_start().starts_with("///")) {
+            for directive in line.split(MARK).skip(1).map(str::trim) {
+                if let Some(flags) = directive.strip_prefix("flags:") {
+                    directives.flags.extend(flags.split_whitespace().map(str::to_owned));
+                } else if let Some(text) = directive.strip_prefix("stops:") {
+                    directives.stop = Some((number, text.trim().to_owned()));
+                } else if let Some(rest) = directive.strip_prefix("error") {
+                    let code = rest.strip_prefix('[').and_then(|rest| rest.split(']').next());
+                    directives.errors.push((number, code.map(str::to_owned)));
+                } else {
+                    return Err(format!("line {number} has the unknown directive `{directive}`"));
+                }
+            }
+        }
+        Ok(directives)
+    }
+
+    /// Those of the flags that bear on what the source means, with their values.
+    pub fn source_flags(&self) -> Vec<&str> {
+        const NAMES: [&str; 4] = ["-I", "-D", "--ct-budget", "--stdlib"];
+        let (mut kept, mut flags) = (Vec::new(), self.flags.iter().map(String::as_str));
+        while let Some(flag) = flags.find(|flag| NAMES.iter().any(|name| flag.starts_with(name))) {
+            kept.push(flag);
+            kept.extend(NAMES.contains(&flag).then(|| flags.next()).flatten());
+        }
+        kept
+    }
+}

@@ -1,0 +1,229 @@
+//! Why each candidate of a call does not fit.
+
+use sparrow_syntax::{Diagnostic, Span, Symbol, sym};
+
+use super::{Rewrite, TraceStep, Tried};
+use crate::Compilation;
+use crate::calls::{Attempt, Candidate, Rejection};
+use crate::model::*;
+
+const SHOWN_CANDIDATES: usize = 4;
+
+impl Compilation {
+    /// The error in the words of a `[refusal("…")]` candidate whose clause failed. The first line is the message and
+    /// the others are help; `{name}` stands for the datatype of the argument for that parameter.
+    pub(super) fn refusal(&self, code: &'static str, span: Span, steps: &[TraceStep]) -> Option<Diagnostic> {
+        let mut tried = steps.iter().flat_map(|step| step.tried.iter().map(move |tried| (step, tried)));
+        tried.find_map(|(step, tried)| {
+            let (Candidate::Template(template), Err(Rejection::Clause { .. })) = (tried.candidate, &tried.verdict)
+            else {
+                return None;
+            };
+            let Template { modifiers, parameters: Query::Done(Some(parameters)), .. } = &self.templates[template]
+            else {
+                return None;
+            };
+            let types = tried.builds.into_iter().chain(step.arguments.iter().map(|&argument| self.ty(argument)));
+            let text = parameters.list.iter().zip(types).fold(modifiers.refusal?.to_string(), |text, (it, ty)| {
+                text.replace(&format!("{{{}}}", it.name), &self.describe(ty.base()))
+            });
+            let mut lines = text.lines();
+            let error = Diagnostic::error(code, span, lines.next()?);
+            Some(lines.fold(error, Diagnostic::help))
+        })
+    }
+
+    pub(super) fn ambiguity(&mut self, step: &TraceStep, span: Span) -> Diagnostic {
+        let message = format!(
+            "several `{}` take {}, and none is the most specialised",
+            step.name,
+            self.operand_types(&step.arguments)
+        );
+        let finalists = step
+            .finalists
+            .iter()
+            .take(SHOWN_CANDIDATES)
+            .map(|&index| self.describe_candidate(step.tried[index].candidate));
+        finalists.fold(Diagnostic::error("ambiguous-call", span, message), |diagnostic, it| {
+            diagnostic.note(format!("one is {it}"))
+        })
+    }
+
+    /// Adds why the nearest candidates do not fit. `words` names an operator's operands.
+    pub(super) fn with_rejections(
+        &mut self,
+        mut diagnostic: Diagnostic,
+        steps: &[TraceStep],
+        words: &[&str],
+    ) -> Diagnostic {
+        if steps.first().is_some_and(|step| step.arguments.iter().any(|&argument| self.ty(argument).is_void())) {
+            return diagnostic;
+        }
+        // The last attempt is the most lenient, so its reasons are the real ones.
+        let attempt = steps.last().map_or(Attempt::First, |step| step.rules.attempt);
+        let mut rejected: Vec<(i32, &TraceStep, &Tried)> = Vec::new();
+        for step in steps.iter().filter(|step| step.rules.attempt == attempt) {
+            for tried in step.tried.iter().filter(|tried| tried.verdict.is_err()) {
+                if rejected.len() < 1000 && rejected.iter().all(|other| other.2.candidate != tried.candidate) {
+                    rejected.push((self.nearness(step, tried), step, tried));
+                }
+            }
+        }
+        let total = rejected.len();
+        rejected.sort_by_key(|entry| std::cmp::Reverse(entry.0));
+        // Whoever calls by name means one of the few functions that have it, but an operator is everybody's.
+        rejected.retain(|entry| entry.0 > 0 || total <= 2 && words.is_empty());
+        // The library's other comparisons would only repeat what its direct ones say.
+        if rejected.iter().any(|entry| entry.1.rewrites.is_empty()) {
+            rejected.retain(|entry| entry.1.rewrites.is_empty() || self.is_own(entry.2.candidate));
+        }
+        for &(_, step, tried) in rejected.iter().take(SHOWN_CANDIDATES) {
+            let Err(rejection) = tried.verdict else { continue };
+            let words = if step.rewrites.is_empty() { words } else { &[] };
+            let reason = self.explain_rejection(rejection, &step.arguments, usize::from(tried.builds.is_some()), words);
+            let via = step
+                .rewrites
+                .last()
+                .map_or(String::new(), |&rewrite| format!(" (tried {})", describe_rewrite(rewrite)));
+            diagnostic = diagnostic.note(format!("{}{via}:\n{reason}", self.describe_candidate(tried.candidate)));
+        }
+        match rejected.len().saturating_sub(SHOWN_CANDIDATES) {
+            0 => diagnostic,
+            more => diagnostic.note(format!("… and {more} more")),
+        }
+    }
+
+    fn is_own(&self, candidate: Candidate) -> bool {
+        matches!(candidate, Candidate::Template(it) if !self.is_library_scope(self.templates[it].scope))
+    }
+
+    /// How likely it is that this candidate was meant. Those at 0 or below are not worth showing.
+    pub(crate) fn nearness(&self, step: &TraceStep, tried: &Tried) -> i32 {
+        let types: Vec<Option<Type>> = match tried.candidate {
+            Candidate::Template(template)
+                if let Query::Done(Some(parameters)) = &self.templates[template].parameters =>
+            {
+                parameters
+                    .list
+                    .iter()
+                    .map(|parameter| if let ParameterType::Known(ty) = parameter.ty { Some(ty) } else { None })
+                    .collect()
+            }
+            Candidate::Generated(function) => {
+                self.functions[function].parameters.iter().map(|parameter| Some(parameter.ty)).collect()
+            }
+            _ => return 1,
+        };
+        let given = tried.builds.into_iter().chain(step.arguments.iter().map(|&argument| self.ty(argument)));
+        let fits = |(ty, given): &(Option<Type>, Type)| match ty.map(|ty| (ty, ty.concept())) {
+            Some((_, Some(concept))) => match self.concepts[concept].definition {
+                ConceptDefinition::InstanceOf(template) => {
+                    self.datatypes[given.datatype()].instance_of.as_ref().is_some_and(|it| it.0 == template)
+                }
+                _ => self.calls.satisfied.get(&(given.datatype(), concept)) == Some(&Query::Done(true)),
+            },
+            Some((ty, None)) => ty.base() == given.base(),
+            None => false,
+        };
+        let pairs: Vec<_> = types.into_iter().zip(given).collect();
+        let is_for_another_datatype =
+            (step.name == sym::CTOR || tried.builds.is_some()) && !pairs.first().is_some_and(fits);
+        let is_own = self.is_own(tried.candidate);
+        let is_late = match tried.verdict {
+            Err(Rejection::NotConstant { argument }) => pairs.get(argument).is_some_and(fits),
+            ref verdict => matches!(verdict, Err(Rejection::Clause { .. })),
+        };
+        let is_miscounted = matches!(tried.verdict, Err(Rejection::Count { .. }));
+        let score =
+            2 * pairs.iter().filter(|pair| fits(pair)).count() as i32 + 2 * i32::from(is_own) + 3 * i32::from(is_late);
+        if is_for_another_datatype {
+            0
+        } else {
+            score - i32::from(is_miscounted) * if is_own { 1 } else { 2 } - i32::from(step.rewrites.len() > 1)
+        }
+    }
+
+    /// `hidden` is the number of leading parameters that the call does not write.
+    pub(crate) fn explain_rejection(
+        &mut self,
+        rejection: Rejection,
+        arguments: &[ExprId],
+        hidden: usize,
+        words: &[&str],
+    ) -> String {
+        let argument = |index: usize| {
+            let position = index.saturating_sub(hidden);
+            let word = words.get(position).map_or(format!("argument {}", position + 1), |&word| word.to_owned());
+            (word, arguments.get(position).copied().filter(|_| index >= hidden))
+        };
+        match rejection {
+            Rejection::Broken => "its declaration has an error".to_owned(),
+            Rejection::Count { least, most } => {
+                let (least, most) = (least.saturating_sub(hidden), most.map(|most| most.saturating_sub(hidden)));
+                let count = match most {
+                    Some(most) if most == least => least.to_string(),
+                    Some(most) => format!("{least} to {most}"),
+                    None => format!("at least {least}"),
+                };
+                format!("it takes {count} argument{}, not {}", if count == "1" { "" } else { "s" }, arguments.len())
+            }
+            Rejection::Conversion { argument: index, to } => match argument(index) {
+                (word, Some(given)) => format!("{word} {}", self.why_not_converted(given, to.eager())),
+                (_, None) => format!("it is for `{}`", self.describe(to)),
+            },
+            Rejection::NotConstant { argument: index } => {
+                format!("{} must be known at compile time", argument(index).0)
+            }
+            Rejection::Concept { argument: index, concept } => match argument(index) {
+                (word, Some(given)) => {
+                    format!("for {word}, {}", self.why_unsatisfied(self.ty(given).datatype(), concept))
+                }
+                (_, None) => format!("it is for `{}`", self.concepts[concept].name),
+            },
+            Rejection::Dependent { ty, scope } => {
+                let error = self.first_error(scope, |this| _ = this.type_expression(ty));
+                format!(
+                    "`{}` is no type here{}",
+                    self.quote(self.span(ty)),
+                    error.map_or(String::new(), |error| format!(": {error}"))
+                )
+            }
+            Rejection::Clause { clause, scope } => {
+                format!("its clause fails: {}", self.why_clause_fails(clause, scope))
+            }
+        }
+    }
+
+    /// The rest of a sentence about `given`: "is const, so it cannot be `!Int`".
+    pub(super) fn why_not_converted(&self, given: ExprId, to: Type) -> String {
+        let Expr { ty, is_constant, .. } = *self.expr(given);
+        let is_transferred = is_constant && !self.context.in_ct;
+        let problem = match ty.category() {
+            _ if ty.base() != to.base() => {
+                let wanted = if to.category() == Category::Const { to.plain() } else { to };
+                return format!("is `{}`, not `{}`", self.describe(ty.plain()), self.describe(wanted));
+            }
+            _ if is_transferred && self.is_ct_only(ty) => return "exists only at compile time".to_owned(),
+            _ if is_transferred => "is a compile-time value",
+            _ if ty.is_reference() => {
+                return format!("is `{}`, not `{}`", self.describe(ty.plain()), self.describe(to));
+            }
+            Category::Const => "is const",
+            Category::Plain => "is a value with no address",
+            _ if to.category() == Category::Temporary => "is not a temporary",
+            _ => "is not a reference",
+        };
+        format!("{problem}, so it cannot be `{}`", self.describe(to))
+    }
+}
+
+pub(crate) fn describe_rewrite(rewrite: Rewrite) -> String {
+    let call = |name: Symbol, swapped| if swapped { format!("b {name} a") } else { format!("a {name} b") };
+    match rewrite {
+        Rewrite::Call { name, swapped, negated: true } => format!("as `!({})`", call(name, swapped)),
+        Rewrite::Call { name, swapped, .. } => format!("as `{}`", call(name, swapped)),
+        Rewrite::Assignment(name) => format!("as `a = a {name} b`"),
+        Rewrite::AgainstZero(name) => format!("as `(a <=> b) {name} 0`"),
+        Rewrite::Dot => "through the dot operator".to_owned(),
+    }
+}
