@@ -5,13 +5,24 @@ const MARK: &str = "//~ ";
 #[derive(Clone, Default)]
 pub struct Directives {
     pub flags: Vec<String>,
-    /// Each marked line, with the code that its error must have.
-    pub errors: Vec<(u64, Option<String>)>,
+    pub marks: Vec<Mark>,
     /// The line at which a check must fail, and a part of its message.
     pub stop: Option<(u64, String)>,
 }
 
+/// A diagnostic that a line must draw.
+#[derive(Clone)]
+pub struct Mark {
+    pub line: u64,
+    pub severity: &'static str,
+    pub code: Option<String>,
+}
+
 impl Directives {
+    pub fn expects(&self, severity: &str) -> bool {
+        self.marks.iter().any(|mark| mark.severity == severity)
+    }
+
     pub fn read(text: &str) -> Result<Self, String> {
         let mut directives = Self::default();
         // Documentation may speak of directives.
@@ -21,9 +32,9 @@ impl Directives {
                     directives.flags.extend(flags.split_whitespace().map(str::to_owned));
                 } else if let Some(text) = directive.strip_prefix("stops:") {
                     directives.stop = Some((number, text.trim().to_owned()));
-                } else if let Some(rest) = directive.strip_prefix("error") {
-                    let code = rest.strip_prefix('[').and_then(|rest| rest.split(']').next());
-                    directives.errors.push((number, code.map(str::to_owned)));
+                } else if let Some(severity) = ["error", "warning"].into_iter().find(|it| directive.starts_with(it)) {
+                    let code = directive[severity.len()..].strip_prefix('[').and_then(|rest| rest.split(']').next());
+                    directives.marks.push(Mark { line: number, severity, code: code.map(str::to_owned) });
                 } else {
                     return Err(format!("line {number} has the unknown directive `{directive}`"));
                 }

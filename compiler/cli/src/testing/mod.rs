@@ -6,6 +6,7 @@
 mod directives;
 mod expectation;
 mod functions;
+mod marks;
 mod process;
 mod program;
 mod regrouping;
@@ -38,7 +39,7 @@ pub struct Test {
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Program,
-    Refusal,
+    Diagnostics,
     Functions,
     Snapshot(Tree),
 }
@@ -74,10 +75,11 @@ impl Test {
         let text = decode(loader::read_source(path).map_err(|error| discover::cannot_read(path, &error))?).text;
         let directives = Directives::read(&text);
         let has = |extension| path.with_extension(extension).is_file();
-        let is_refused = directives.as_ref().is_ok_and(|it| !it.errors.is_empty());
+        let is_refused = directives.as_ref().is_ok_and(|it| it.expects("error"));
+        let has_marks = directives.as_ref().is_ok_and(|it| !it.marks.is_empty());
         let is_run = has("out") || directives.as_ref().map_or(true, |it| it.stop.is_some());
         let kinds = [
-            (Kind::Refusal, is_refused),
+            (Kind::Diagnostics, has_marks),
             (Kind::Program, !is_refused && is_run),
             (Kind::Functions, !is_refused && functions::are_declared_in(&text)),
         ];
@@ -90,7 +92,8 @@ impl Test {
     pub fn subject(&self) -> &'static str {
         match self.kind {
             Kind::Program => "program",
-            Kind::Refusal => "errors",
+            Kind::Diagnostics if self.directives.as_ref().is_ok_and(|it| it.expects("error")) => "errors",
+            Kind::Diagnostics => "warnings",
             Kind::Functions => "test functions",
             Kind::Snapshot(tree) => tree.description(),
         }
@@ -133,7 +136,7 @@ impl Runner {
             let session = Session { runner: self, test, directives, scratch: Temporary::folder().map_err(reason)? };
             match test.kind {
                 Kind::Program => session.program().map(single),
-                Kind::Refusal => session.refusal().map(single),
+                Kind::Diagnostics => session.diagnostics().map(single),
                 Kind::Snapshot(tree) => session.snapshot(tree).map(single),
                 Kind::Functions => session.functions(),
             }

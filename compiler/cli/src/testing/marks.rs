@@ -1,0 +1,72 @@
+//! Files whose marked lines must draw errors or warnings.
+
+use std::ffi::OsString;
+
+use serde_json::Value;
+
+use super::directives::Mark;
+use super::expectation::shortened;
+use super::process::Finished;
+use super::{Session, Verdict};
+
+impl Session<'_> {
+    pub(super) fn diagnostics(&self) -> Result<Verdict, String> {
+        let faults = self.unmet_expectations(&self.compile(&["--message-format=json".into()])?);
+        if faults.is_empty() {
+            return Ok(Verdict::Passed);
+        }
+        Err(format!("{}\n{}", faults.join("\n"), shortened(&self.compile(&[])?.errors)))
+    }
+
+    /// Some errors arise only when linking. A file with mere warnings need not be a whole program.
+    fn compile(&self, flags: &[OsString]) -> Result<Finished, String> {
+        if self.directives.expects("error") {
+            return self.build(flags);
+        }
+        self.run_compiler(self.compiler("check").args(self.directives.source_flags()).args(flags))
+    }
+
+    fn unmet_expectations(&self, compiled: &Finished) -> Vec<String> {
+        let is_refused = self.directives.expects("error");
+        if compiled.status.code() != Some(is_refused.into()) {
+            let wanted = if is_refused { "refused" } else { "accepted" };
+            return vec![format!("it should be {wanted}, but the compiler {}", compiled.ending())];
+        }
+        // Compile-time code may print other lines.
+        let parsed = compiled.errors.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
+        let is_judged =
+            |diagnostic: &Value| diagnostic["severity"].as_str().is_some_and(|it| self.directives.expects(it));
+        let diagnostics: Vec<Value> = parsed.filter(is_judged).collect();
+        let is_at = |diagnostic: &Value, mark: &Mark| {
+            diagnostic["severity"] == mark.severity && self.line_of(diagnostic) == Some(mark.line)
+        };
+        let marks = &self.directives.marks;
+        let unmet = marks.iter().filter(|mark| {
+            let has_code = |diagnostic: &Value| mark.code.as_ref().is_none_or(|code| diagnostic["code"] == *code);
+            !diagnostics.iter().any(|diagnostic| is_at(diagnostic, mark) && has_code(diagnostic))
+        });
+        let unmet = unmet.map(|Mark { line, severity, code }| match code {
+            Some(code) => format!("line {line} should have a `{code}` {severity}"),
+            None => format!("line {line} should have {}", with_article(*severity == "error")),
+        });
+        let unmarked = diagnostics.iter().filter(|diagnostic| !marks.iter().any(|mark| is_at(diagnostic, mark)));
+        let unmarked = unmarked.map(|diagnostic| {
+            let what = with_article(diagnostic["severity"] == "error");
+            match self.line_of(diagnostic) {
+                Some(line) => format!("line {line} has {what}, but no mark"),
+                None => format!("there is {what} outside this file"),
+            }
+        });
+        unmet.chain(unmarked).collect()
+    }
+
+    /// The line of this file that the error's text names: its own, or if that is elsewhere, its first label here.
+    fn line_of(&self, error: &Value) -> Option<u64> {
+        let line = |place: &Value| place["start"]["line"].as_u64().filter(|_| place["file"] == self.test.file_name());
+        line(error).or_else(|| error["labels"].as_array()?.iter().filter_map(line).min())
+    }
+}
+
+fn with_article(is_error: bool) -> &'static str {
+    if is_error { "an error" } else { "a warning" }
+}
