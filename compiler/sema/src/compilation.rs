@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sparrow_syntax::arena::Arena;
 use sparrow_syntax::{Ast, Diagnostic, NodeId, SourceMap, Span, Symbol};
 
+use crate::adoption::Adoption;
 use crate::calls::CallCaches;
 use crate::compile_time::{Interpreter, Macros};
 use crate::context::Context;
@@ -54,6 +55,7 @@ pub struct Compilation {
 
     pub(crate) context: Context,
     pub(crate) work: Work,
+    pub(crate) adoption: Adoption,
     pub(crate) interpreter: Interpreter,
     pub(crate) macros: Macros,
     pub(crate) run_time: Linker,
@@ -98,6 +100,7 @@ impl Compilation {
             provisional: 0,
             context: Context::outermost(),
             work: Work::default(),
+            adoption: Adoption::default(),
             macros: Macros::default(),
             run_time: Linker::default(),
             record: Record::default(),

@@ -21,6 +21,8 @@ pub(crate) struct Context {
     /// In a probe an error only sets `failed`.
     pub is_probe: bool,
     pub failed: bool,
+    /// The instances that a probe has named, which are adopted if it succeeds.
+    pub tentative: Vec<ScopeId>,
     /// Only the type matters, so nothing here is used or run.
     pub is_unevaluated: bool,
     pub allows_second_attempt: bool,
@@ -52,6 +54,7 @@ impl Context {
             in_ct,
             is_probe: false,
             failed: false,
+            tentative: Vec::new(),
             is_unevaluated: false,
             allows_second_attempt: true,
             in_loop: false,
@@ -143,19 +146,25 @@ impl Compilation {
     pub(crate) fn probe<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> Option<T> {
         let was_probe = mem::replace(&mut self.context.is_probe, true);
         let had_failed = mem::take(&mut self.context.failed);
-        let first_use = self.work.uses.len();
+        let (first_use, first_instance) = (self.work.uses.len(), self.context.tentative.len());
         let answer = check(self);
         self.context.is_probe = was_probe;
+        let instances = self.context.tentative.split_off(first_instance);
         if mem::replace(&mut self.context.failed, had_failed) {
             self.work.uses.truncate(first_use);
             return None;
         }
+        instances.into_iter().for_each(|instance| self.adopt(instance));
         Some(answer)
     }
 
     /// Like [`Self::probe`], for an expression, which may also be wrong through an error reported elsewhere.
     pub(crate) fn probe_expr(&mut self, check: impl FnOnce(&mut Self) -> ExprId) -> Option<ExprId> {
-        self.probe(check).filter(|&expr| !self.is_error(expr))
+        self.probe(|this| {
+            let expr = check(this);
+            this.context.failed |= this.is_error(expr);
+            expr
+        })
     }
 
     /// Reports an error, which is only worded if someone will read it.
@@ -209,11 +218,9 @@ impl Compilation {
 
     pub(crate) fn emit(&mut self, diagnostic: Diagnostic) {
         let within = self.current_instantiation();
-        match self.context.function.map(|function| &mut self.functions[function]) {
-            Some(function) if !function.is_reached => {
-                function.held.get_or_insert_default().diagnostics.push((diagnostic, within));
-            }
-            _ => self.publish(diagnostic, within),
+        match self.holder() {
+            Some(held) => held.diagnostics.push((diagnostic, within)),
+            None => self.publish(diagnostic, within),
         }
     }
 

@@ -190,11 +190,9 @@ impl Compilation {
                 (own.span, own.parent) = (span, within);
             }
             self.queue(Job::Body(function));
-            if let Some(held) = self.functions[function].held.take() {
-                uses.extend(held.uses);
-                for (diagnostic, within) in held.diagnostics {
-                    self.publish(diagnostic, within);
-                }
+            if let Some(mut held) = self.functions[function].held.take() {
+                uses.extend(held.uses.drain(..));
+                self.release(*held);
             }
         }
     }

@@ -5,6 +5,7 @@
 //! checked first. Checking gives a typed tree, [`model::hir`], which `lower` turns into IR for the interpreter or
 //! for the code generator.
 
+mod adoption;
 mod calls;
 mod compilation;
 mod compile_time;

@@ -14,6 +14,8 @@ pub(crate) enum Limit {
     PackLength,
     Expressions,
     Instructions,
+    /// The interpreter itself bounds each evaluation.
+    Steps,
 }
 
 impl Limit {
@@ -27,6 +29,7 @@ impl Limit {
             Self::PackLength => (1_000, "arguments in a pack"),
             Self::Expressions => (24_000_000, "expressions"),
             Self::Instructions => (8_000_000, "operations in one function"),
+            Self::Steps => (2_400_000_000, "steps of compile-time code in all"),
         }
     }
 }

@@ -170,11 +170,10 @@ impl Compilation {
             }
             (FunctionSource::Generated(kind, datatype), _)
                 if self.datatypes[datatype].representation != Representation::Fields
+                    && kind != Generated::FieldCtor
                     || kind == Generated::UninitialisedCtor =>
             {
-                if kind != Generated::FieldCtor {
-                    return self.generated_for_bits(kind, arguments, site.whole);
-                }
+                return self.generated_for_bits(kind, arguments, site.whole);
             }
             (_, Some(intrinsic)) if !intrinsic.is_host() => {
                 return self.intrinsic(intrinsic, arguments, result, site.whole);

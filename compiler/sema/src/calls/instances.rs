@@ -8,7 +8,6 @@ use sparrow_syntax::{Node, Span, Symbol};
 use super::{Rank, Rejection};
 use crate::Compilation;
 use crate::declarations::{Flag, Modifiers};
-use crate::driver::Job;
 use crate::limits::Limit;
 use crate::model::*;
 
@@ -172,19 +171,6 @@ impl Compilation {
                 Instance::Function(self.new_function(name, span, source, modifiers, scope, parameters, is_ct))
             }
         }
-    }
-
-    /// Makes an instance part of the program, now that a call has chosen it.
-    pub(super) fn adopt(&mut self, scope: ScopeId) {
-        if self.calls.adopted.insert(scope) && !self.is_library_scope(scope) {
-            self.queue(Job::Scope(scope));
-        }
-    }
-
-    /// The scopes of the instances of a generic package that the program uses, in the order made.
-    pub(crate) fn package_instances(&self, template: TemplateId) -> Vec<ScopeId> {
-        let made = self.templates[template].generic.iter().flat_map(|generic| &generic.packages);
-        made.copied().filter(|scope| self.calls.adopted.contains(scope)).collect()
     }
 
     /// The one instance of a function that is not generic.

@@ -193,15 +193,17 @@ impl Compilation {
         };
         let scope = self.binding_scope(binding);
         let types = self.within(scope, |this| {
-            this.probe(|this| match written.is_pack.then(|| this.expand(node)) {
-                Some(Expanded::Pack(types)) => types.into_iter().map(|ty| this.as_type(ty)).collect(),
-                Some(Expanded::Single(ty)) => smallvec![this.as_type(ty); remaining],
-                None => smallvec![this.type_expression(node)],
+            this.probe(|this| {
+                let types: SmallVec<[Type; 2]> = match written.is_pack.then(|| this.expand(node)) {
+                    Some(Expanded::Pack(types)) => types.into_iter().map(|ty| this.as_type(ty)).collect(),
+                    Some(Expanded::Single(ty)) => smallvec![this.as_type(ty); remaining],
+                    None => smallvec![this.type_expression(node)],
+                };
+                this.context.failed |= types.iter().any(|ty| ty.is_error() || ty.is_void() && !ty.is_lazy());
+                types
             })
         });
-        let is_valid =
-            |types: &SmallVec<[Type; 2]>| types.iter().all(|ty| !ty.is_error() && (!ty.is_void() || ty.is_lazy()));
-        types.filter(is_valid).ok_or(Rejection::Dependent { ty: node, scope })
+        types.ok_or(Rejection::Dependent { ty: node, scope })
     }
 
     /// Deduces a parameter's type from its argument. For a constant, also evaluates and ranks the argument.

@@ -24,8 +24,6 @@ pub(crate) struct CallCaches {
     pub open_concepts: u32,
     open_clauses: FxHashSet<(TemplateId, InstanceKey)>,
     pub defaults: FxHashMap<(TemplateId, NodeId), Query<ExprId>>,
-    /// The scopes of the datatype and package instances that some call has chosen.
-    adopted: FxHashSet<ScopeId>,
 }
 
 impl CallCaches {

@@ -127,6 +127,19 @@ impl Compilation {
         destructor
     }
 
+    /// Whether copying a `ty` only copies its bytes, and destroying one does nothing.
+    pub(crate) fn is_plain_data(&mut self, ty: Type, span: Span) -> bool {
+        self.within(self.datatypes[ty.datatype()].body, |this| {
+            this.unevaluated(|this| {
+                let objects = [ty.mutable(), ty.constant()].map(|ty| this.placeholder(ty, span));
+                let request = this.request_beside(sym::CTOR, &objects, span);
+                let copier = this.resolve(request).choice().and_then(super::Choice::function);
+                copier.is_some_and(|copier| this.shortcut(copier) == Some(Shortcut::Copy))
+                    && this.destructor(ty, span).is_none_or(|it| this.shortcut(it) == Some(Shortcut::Nothing))
+            })
+        })
+    }
+
     fn find_destructor(&mut self, datatype: DatatypeId, span: Span) -> Option<FunctionId> {
         self.context.in_ct = self.datatypes[datatype].is_ct_only;
         let object = [self.placeholder(Type::of(datatype).mutable(), span)];

@@ -74,8 +74,16 @@ impl Compilation {
         match request.callees {
             Callees::Type(ty) => self.try_type(ty, request, &mut tried),
             Callees::Named(decls) => {
-                for (decl, _) in self.entries(decls) {
-                    self.try_declaration(decl, request, &mut tried);
+                let entries = self.entries(decls);
+                for &(decl, route) in &entries {
+                    // A concept takes any argument, so it would win over a nearer datatype's generated constructors.
+                    let is_nearer_datatype = |&(other, own): &(DeclId, Route)| {
+                        own < route && matches!(self.decls[other].kind, DeclKind::Datatype(_))
+                    };
+                    if !matches!(self.decls[decl].kind, DeclKind::Concept(_)) || !entries.iter().any(is_nearer_datatype)
+                    {
+                        self.try_declaration(decl, request, &mut tried);
+                    }
                 }
             }
         }

@@ -6,6 +6,7 @@ use sparrow_syntax::{Diagnostic, Span};
 
 use super::host::{HostCall, Stop};
 use crate::Compilation;
+use crate::limits::Limit;
 use crate::lower::{GlobalKey, Target};
 use crate::model::*;
 
@@ -82,7 +83,8 @@ impl Compilation {
 
     fn run(&mut self, expr: ExprId) -> Option<u64> {
         let span = self.expr(expr).span;
-        let result = (!self.halted).then(|| self.lower_evaluation(expr)).flatten().and_then(|entry| {
+        let may_start = self.within_limit(Limit::Steps, self.interpreter.machine.steps_taken() as usize, span);
+        let result = may_start.then(|| self.lower_evaluation(expr)).flatten().and_then(|entry| {
             self.hand_over_code(span)?;
             let mut activation = self.interpreter.machine.start(entry, &[]);
             let first_unheeded = self.macros.unheeded.len();

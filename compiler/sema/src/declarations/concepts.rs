@@ -111,7 +111,12 @@ impl Compilation {
     pub(crate) fn clause_holds(&mut self, clause: NodeId, scope: ScopeId) -> bool {
         self.within(scope, |this| {
             this.context.function = None;
-            this.probe(|this| this.strictly(|this| this.constant_condition(clause))) == Some(Some(true))
+            let holds = this.probe(|this| {
+                let holds = this.strictly(|this| this.constant_condition(clause));
+                this.context.failed |= holds.is_none();
+                holds
+            });
+            holds == Some(Some(true))
         })
     }
 }

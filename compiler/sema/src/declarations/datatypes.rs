@@ -175,6 +175,14 @@ impl Compilation {
 
     /// The type as declared, with its category if it has one.
     pub(crate) fn field_type(&mut self, datatype: DatatypeId, index: u32, used: Span) -> Type {
+        let ty = self.find_field_type(datatype, index, used);
+        if ty.is_error() {
+            self.depend_on_errors_of(self.datatypes[datatype].body);
+        }
+        ty
+    }
+
+    fn find_field_type(&mut self, datatype: DatatypeId, index: u32, used: Span) -> Type {
         let Field { name, span, written_type, ty, .. } = *self.field(datatype, index);
         match ty {
             Query::Done(ty) => return ty,
@@ -211,7 +219,12 @@ impl Compilation {
         let Field { name, span, written_initialiser, initialiser, .. } = *self.field(datatype, index);
         let written = written_initialiser?;
         match initialiser {
-            Query::Done(expr) => return Some(expr),
+            Query::Done(expr) => {
+                if self.is_error(expr) {
+                    self.depend_on_errors_of(self.datatypes[datatype].body);
+                }
+                return Some(expr);
+            }
             Query::Running => {
                 self.report_cycle("the initialiser of", name, span, span);
                 return Some(self.error_expr(span));
@@ -221,7 +234,7 @@ impl Compilation {
         let Datatype { body, is_ct_only, .. } = self.datatypes[datatype];
         let expr = self.within(body, |this| this.in_ct_if(is_ct_only, |this| this.expression(written)));
         self.field_mut(datatype, index).initialiser = Query::Done(expr);
-        Some(expr)
+        self.field_initialiser(datatype, index)
     }
 
     #[inline]

@@ -15,10 +15,14 @@ impl Compilation {
         if let Some(scalar) = self.scalar_of(ty) {
             return Some(scalar.layout());
         }
-        match self.datatypes[ty.datatype()].layout {
+        let layout = match self.datatypes[ty.datatype()].layout {
             Query::Done(layout) => layout,
             _ => self.lay_out(ty.datatype(), used),
+        };
+        if layout.is_none() {
+            self.depend_on_errors_of(self.datatypes[ty.datatype()].body);
         }
+        layout
     }
 
     fn lay_out(&mut self, datatype: DatatypeId, used: Span) -> Option<Layout> {

@@ -7,6 +7,14 @@ use crate::model::*;
 
 impl Compilation {
     pub(crate) fn using_meaning(&mut self, using: UsingId, used: Span) -> Meaning {
+        let meaning = self.find_using_meaning(using, used);
+        if matches!(meaning, Meaning::Value(value) if self.is_error(value)) {
+            self.depend_on_errors_of(self.usings[using].scope);
+        }
+        meaning
+    }
+
+    fn find_using_meaning(&mut self, using: UsingId, used: Span) -> Meaning {
         let Using { name, span, scope, value, is_marked_ct, meaning } = self.usings[using];
         match meaning {
             Query::Done(meaning) => return meaning,

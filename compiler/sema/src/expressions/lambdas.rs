@@ -103,6 +103,7 @@ impl Compilation {
         if !parameters.is_generic {
             let function = self.only_instance(template, &parameters);
             self.note_use(function, span);
+            return !self.context.is_probe || !self.result_type(function, span).is_error();
         }
         true
     }

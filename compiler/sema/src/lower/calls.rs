@@ -1,6 +1,6 @@
 //! Lowering calls, some of which are inlined here: the library's smallest functions, and those with lazy parameters.
 
-use sparrow_ir::{self as ir, Comparison, Operand, Operation, Returning, Scalar, Signature};
+use sparrow_ir::{Comparison, Operand, Operation, Scalar, Signature};
 use sparrow_syntax::Span;
 
 use super::{Binding, Frame, Lowerer, NOTHING};
@@ -26,7 +26,7 @@ impl Lowerer<'_> {
                 let arguments = self.sema.hir.list(arguments).to_vec();
                 let parameters =
                     arguments[1..].iter().map(|&argument| self.passing(self.sema.ty(argument), span)).collect();
-                let signature = Box::new(Signature { parameters, result: self.returning(ty, span) });
+                let signature = Box::new(Signature { parameters, result: self.returning_through_pointer(ty, span) });
                 let arguments: Box<[Operand]> = arguments.into_iter().map(|argument| self.value(argument)).collect();
                 if self.target.options.checks {
                     let (ty, null) = (Scalar::Pointer, Operand::Constant(Scalar::Pointer, 0));
@@ -197,19 +197,29 @@ impl Lowerer<'_> {
         false
     }
 
-    /// The address of `function`, or of an adapter if C's convention for its result is not a `FunctionPtr`'s.
+    /// The address of `function`, or of an adapter if it does not return its result as a `FunctionPtr` does.
     pub(super) fn function_address(&mut self, function: FunctionId) -> Operand {
         let (id, span) = (self.linker().function(function), self.sema.functions[function].span);
         let result = self.sema.result_type(function, span);
-        if !self.is_native(function) || !self.sema.is_built_in_place(result) {
+        if !self.sema.is_built_in_place(result) {
             return Operand::Function(id);
         }
-        let signature = Signature { result: Returning::InPlace(self.layout(result, span)), ..self.signature(function) };
+        let own = self.signature(function);
+        let result = self.returning_through_pointer(result, span);
+        if result == own.result {
+            return Operand::Function(id);
+        }
+        if let Some(&adapter) = self.linker().adapters.get(&id) {
+            return Operand::Function(adapter);
+        }
         let mut adapter = Lowerer::new(self.sema, self.target, span);
-        let arguments = (0..signature.parameters.len() as u32).map(Operand::Parameter).collect();
+        let arguments = (0..own.parameters.len() as u32).map(Operand::Parameter).collect();
         adapter.emit(Operation::Call { function: id, arguments, destination: Some(Operand::Result) }, span);
         adapter.builder.ret(None, span);
-        let adapter: Option<ir::FunctionId> = adapter.finish_anonymous("adapter", signature, span);
-        adapter.map_or_else(|| self.fail(), Operand::Function)
+        let Some(adapter) = adapter.finish_anonymous("adapter", Signature { result, ..own }, span) else {
+            return self.fail();
+        };
+        self.linker().adapters.insert(id, adapter);
+        Operand::Function(adapter)
     }
 }

@@ -16,6 +16,8 @@ pub(crate) struct Linker {
     /// What each IR function comes from. Those with no source are lowered as soon as they are named.
     pub(super) sources: Arena<ir::FunctionId, Option<FunctionId>>,
     pub finished: Vec<(ir::FunctionId, ir::Function)>,
+    /// One for each function, so that pointers to it compare equal.
+    pub(super) adapters: FxHashMap<ir::FunctionId, ir::FunctionId>,
     global_ids: FxHashMap<GlobalKey, ir::GlobalId>,
     pub(super) globals: Arena<ir::GlobalId, GlobalKey>,
     pub data: Arena<DataId, Data>,

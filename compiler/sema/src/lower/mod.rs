@@ -105,7 +105,9 @@ impl Compilation {
     pub(crate) fn lower_function(&mut self, function: FunctionId, target: Target) -> Option<()> {
         let Query::Done(body) = self.body(function) else { return None };
         let Function { name, span, modifiers, .. } = self.functions[function];
-        crate::context::set_current_place(span);
+        if !target.at_ct {
+            crate::context::set_current_place(span);
+        }
         let mut lowerer = Lowerer::new(self, target, span);
         let signature = lowerer.signature(function);
         if let Some(body) = body {

@@ -47,6 +47,16 @@ impl Lowerer<'_> {
         }
     }
 
+    /// C may be at either end of a function pointer, so a result that can move unnoticed travels as C's would.
+    pub(super) fn returning_through_pointer(&mut self, ty: Type, span: Span) -> Returning {
+        match self.returning(ty, span) {
+            Returning::InPlace(_) if self.sema.is_plain_data(ty, span) => {
+                Returning::Aggregate(self.aggregate(ty, span))
+            }
+            returning => returning,
+        }
+    }
+
     /// Whether `ty` is a plain value that is no scalar.
     pub(super) fn is_aggregate(&self, ty: Type) -> bool {
         !ty.is_place() && !ty.is_lazy() && !ty.is_void() && self.sema.scalar_of(ty).is_none()

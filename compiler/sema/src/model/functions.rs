@@ -99,10 +99,13 @@ pub(crate) struct Function {
     pub held: Option<Box<Held>>,
 }
 
+/// What an instance has to say and what it needs, which count only once the program needs the instance.
 #[derive(Default)]
 pub(crate) struct Held {
     pub diagnostics: Vec<(Diagnostic, Option<InstantiationId>)>,
     pub uses: Vec<Use>,
+    /// The scopes of datatype and package instances.
+    pub adoptions: Vec<ScopeId>,
 }
 
 /// A call of `function`, or the taking of its address.
