@@ -1,0 +1,65 @@
+//! Below the limits things work. Beyond them the compiler refuses, in less than 2 GB.
+
+use std::process::Command;
+
+use crate::support::{Sandbox, execute, repository};
+
+const MOST_KILOBYTES: &str = "2000000";
+
+fn assert_prints(source: &str, expected: &str) {
+    let sandbox = Sandbox::new();
+    sandbox.write("main.spr", source);
+    for mode in ["-O0", "-O3", "--interpret"] {
+        assert_eq!(sandbox.sparrow(&["run", mode, "main.spr"]).success(), expected, "with {mode}");
+    }
+}
+
+fn assert_refused(source: &str, code: &str) {
+    let sandbox = Sandbox::new();
+    sandbox.write("main.spr", source);
+    let mut command = Command::new("sh");
+    command.args(["-c", r#"ulimit -d "$1" && exec "$2" build main.spr"#, "sh", MOST_KILOBYTES]);
+    let errors = execute(command.arg(env!("CARGO_BIN_EXE_sparrow")).current_dir(sandbox.path(""))).failure(1);
+    assert!(errors.starts_with(&format!("error[{code}]")) && errors.contains("main.spr:"), "{errors}");
+    assert!(errors.lines().count() < 100, "{errors}");
+}
+
+#[test]
+fn a_hundred_thousand_operators_build_and_run() {
+    let terms = " + a * b - 3 + b".repeat(25_000);
+    assert_prints(&format!("fun sprMain\n    var a = 2\n    var b = 3\n    cout << a{terms} << endl\n"), "150002\n");
+}
+
+#[test]
+fn a_hundred_thousand_calls_nest_to_the_right() {
+    let declarations = "using oper_assoc_^ = -1\n[noInline] fun ^(a, b: Int) = a - b\n";
+    assert_prints(&format!("{declarations}fun sprMain\n    cout << 7{} << endl\n", " ^ 1".repeat(100_000)), "7\n");
+}
+
+#[test]
+fn five_thousand_branches_build_and_run() {
+    let branches: String = (1..5000).map(|n| format!("    else if n == {n}\n        return {}\n", 3 * n)).collect();
+    let main = "fun sprMain\n    cout << triple(4999) << \" \" << triple(5000) << endl\n";
+    let source = format!("fun triple(n: Int): Int\n    if n == 0\n        return 0\n{branches}    return -1\n{main}");
+    assert_prints(&source, "14997 -1\n");
+}
+
+#[test]
+fn deep_nesting_is_refused() {
+    assert_refused(&format!("var n = {}1{}\n", "(".repeat(200_000), ")".repeat(200_000)), "nesting-too-deep");
+    assert_refused(&format!("var n = {}1\n", "- ".repeat(200_000)), "nesting-too-deep");
+}
+
+#[test]
+fn a_vast_file_is_refused() {
+    assert_refused(&"// padding\n".repeat(7_000_000), "file-too-large");
+}
+
+#[test]
+fn work_without_end_is_refused() {
+    for path in sparrow::discover::source_files(&[repository("tests/limits")]).unwrap() {
+        let source = std::fs::read_to_string(path).unwrap();
+        let code = source.split_once("//~ error[").unwrap().1.split(']').next().unwrap();
+        assert_refused(&source, code);
+    }
+}
