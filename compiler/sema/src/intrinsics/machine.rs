@@ -36,6 +36,7 @@ pub(crate) enum Operation {
     },
     CallIndirect,
     IsInterpreted,
+    IsChecked,
     ProgramArguments {
         count: bool,
     },
@@ -65,6 +66,7 @@ impl Operation {
             "require" => Self::Check { always: true },
             "callIndirect" => Self::CallIndirect,
             "isInterpreted" => Self::IsInterpreted,
+            "isChecked" => Self::IsChecked,
             "argumentCount" => Self::ProgramArguments { count: true },
             "argumentVector" => Self::ProgramArguments { count: false },
             "symbolAddress" => Self::SymbolAddress,
@@ -163,6 +165,7 @@ impl Compilation {
                 let list = self.hir.add_list(&all);
                 self.call_result(ExprKind::CallIndirect(list), result, self.all_constant(&all), span.into())
             }
+            (Operation::IsChecked, []) => self.run_time_expr(ExprKind::IsChecked, result, span),
             (Operation::IsInterpreted, []) => self.run_time_expr(ExprKind::IsInterpreted, result, span),
             (Operation::ProgramArguments { count }, []) => {
                 self.run_time_expr(ExprKind::ProgramArguments { count }, result, span)

@@ -55,6 +55,7 @@ impl Lowerer<'_> {
                 self.load(scalar, Operand::Global(global), span)
             }
             ExprKind::IsInterpreted => Operand::Constant(Scalar::Bool, self.target.options.interpreted.into()),
+            ExprKind::IsChecked => Operand::Constant(Scalar::Bool, self.target.options.checks.into()),
             ExprKind::Local(local) => match self.binding(local, span) {
                 Some(Binding::Operand(operand, ..)) => operand,
                 _ => self.fail(),

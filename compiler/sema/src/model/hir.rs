@@ -71,6 +71,8 @@ pub(crate) enum ExprKind {
     },
     /// Whether the interpreter is running this.
     IsInterpreted,
+    /// Whether the build has checks.
+    IsChecked,
 
     Local(LocalId),
     Global(GlobalId),
@@ -236,7 +238,7 @@ impl Hir {
         use ExprKind::*;
         match self.exprs[expr].kind {
             Error | Nothing | Placeholder | Scalar(_) | Text(_) | Object(_) | Blob(_) | BlobAddress(_) => {}
-            FunctionAddress(_) | SymbolAddress(_) | ProgramArguments { .. } | IsInterpreted => {}
+            FunctionAddress(_) | SymbolAddress(_) | ProgramArguments { .. } | IsInterpreted | IsChecked => {}
             Local(_) | Global(_) | Destination | Result | Force(_) | Break | Continue | Return(None) => {}
             Follow(a) | Load(a) | Spill(a) | Retype(a) | Zero(a) | Convert(a) | Reinterpret(a) | Defer(a) => visit(a),
             Field { base: a, .. }
