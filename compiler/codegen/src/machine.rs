@@ -4,6 +4,7 @@ use std::sync::Once;
 
 use inkwell::OptimizationLevel;
 use inkwell::context::Context;
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::module::Module;
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine};
@@ -103,5 +104,15 @@ fn initialize_native_target() {
         Target::initialize_x86(&config);
         #[cfg(target_arch = "aarch64")]
         Target::initialize_aarch64(&config);
+        enable_select_optimizer();
     });
+}
+
+/// It chooses between branches and conditional moves by a loop's critical path, and unlike the default also for floats.
+fn enable_select_optimizer() {
+    let arguments = [c"sparrow".as_ptr(), c"-disable-select-optimize=false".as_ptr()];
+    #[allow(unsafe_code, reason = "the strings are static, and no other thread uses LLVM yet")]
+    unsafe {
+        LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr());
+    }
 }

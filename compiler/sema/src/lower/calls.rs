@@ -1,6 +1,6 @@
 //! Lowering calls, some of which are inlined here: the library's smallest functions, and those with lazy parameters.
 
-use sparrow_ir::{Comparison, Operand, Operation, Scalar, Signature};
+use sparrow_ir::{Comparison, Operand, Operation, Returning, Scalar, Signature};
 use sparrow_syntax::Span;
 
 use super::{Binding, Frame, Lowerer, NOTHING};
@@ -36,7 +36,15 @@ impl Lowerer<'_> {
                     );
                     self.check(holds, b"call of a null function pointer", span);
                 }
-                self.emit(Operation::CallIndirect { signature, arguments, destination }, span)
+                let Some(target) = destination.filter(|_| matches!(signature.result, Returning::Aggregate(_))) else {
+                    return self.emit(Operation::CallIndirect { signature, arguments, destination }, span);
+                };
+                // The destination may lie in the object that holds the pointer. If an unknown function saw that
+                // object, the optimiser could no longer tell which function it is.
+                let result = self.slot(ty, span);
+                self.emit(Operation::CallIndirect { signature, arguments, destination: Some(result) }, span);
+                self.copy(target, result, ty, span);
+                NOTHING
             }
             ExprKind::Force(local) => self.force(local, ty, destination, span),
             _ => self.fail(),
