@@ -146,6 +146,14 @@ impl Compilation {
         smallvec::SmallVec::from_slice(self.ast.list(list))
     }
 
+    /// Makes room for what `bytes` of dense source may need. An arena that grows is copied, and touches twice the memory.
+    pub(crate) fn reserve_for_source(&mut self, bytes: usize) {
+        let bytes = bytes.min(4 << 20);
+        self.hir.exprs.reserve(bytes / 2);
+        self.decls.reserve(bytes / 32);
+        self.scopes.reserve(bytes / 32);
+    }
+
     /// Forgets every cached lookup, after a declaration that none of them could have seen.
     pub(crate) fn forget_lookups(&mut self) {
         self.lookups.clear();

@@ -232,6 +232,7 @@ impl Ast {
 
     pub(crate) fn reserve(&mut self, nodes: usize) {
         self.nodes.reserve(nodes);
+        self.lists.reserve(nodes);
     }
 
     pub fn add_list(&mut self, nodes: &[NodeId]) -> NodeList {

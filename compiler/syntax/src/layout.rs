@@ -21,20 +21,40 @@ pub(crate) fn lay_out(text: &str, mut written: Vec<Token>, content: Content, rep
         text,
         content,
         report,
-        tokens: Vec::with_capacity(written.len() + written.len() / 3),
+        previous: None,
+        position: 0,
+        insertions: Vec::with_capacity(written.len() / 2),
         blocks: vec![Block::default()],
         brackets: Vec::new(),
         reported_tab: false,
         has_stray_brace: false,
     };
-    for token in written {
+    for &token in &written {
         if token.starts_line {
             layout.line_break(token);
         }
         layout.track_bracket(token);
-        layout.tokens.push(token);
+        layout.previous = Some(token.kind);
+        layout.position += 1;
     }
-    layout.tokens
+    insert_all(&mut written, &layout.insertions);
+    written
+}
+
+/// Works in place, from the back, since the tokens of a large file take megabytes.
+fn insert_all(tokens: &mut Vec<Token>, insertions: &[(u32, Kind)]) {
+    let mut unmoved = tokens.len();
+    tokens.resize(unmoved + insertions.len(), Token::inserted(Kind::End, 0));
+    for (earlier, &(position, kind)) in insertions.iter().enumerate().rev() {
+        let position = position as usize;
+        tokens.copy_within(position..unmoved, position + earlier + 1);
+        unmoved = position;
+        let offset = match kind {
+            Kind::LeftBrace => tokens[position + earlier + 1].start,
+            _ => position.checked_sub(1).map_or(0, |previous| tokens[previous].end),
+        };
+        tokens[position + earlier] = Token::inserted(kind, offset);
+    }
 }
 
 /// Knowing these beforehand keeps one missing `)` from switching layout off for the rest of the file.
@@ -109,7 +129,12 @@ struct Layout<'a> {
     text: &'a str,
     content: Content,
     report: &'a mut Report,
-    tokens: Vec<Token>,
+    /// The kind of the last token, written or inserted.
+    previous: Option<Kind>,
+    /// The index of the next written token.
+    position: u32,
+    /// Each with the index of the written token that it comes before.
+    insertions: Vec<(u32, Kind)>,
     /// Never empty, as no line is to the left of the file's own block.
     blocks: Vec<Block>,
     brackets: Vec<Bracket>,
@@ -123,7 +148,8 @@ impl Layout<'_> {
     }
 
     fn insert(&mut self, kind: Kind) {
-        self.tokens.push(Token::inserted(kind, self.tokens.last().map_or(0, |previous| previous.end)));
+        self.insertions.push((self.position, kind));
+        self.previous = Some(kind);
     }
 
     fn track_bracket(&mut self, token: Token) {
@@ -153,13 +179,13 @@ impl Layout<'_> {
         }
         match self.compare(next, column) {
             Ordering::Equal => {
-                let ended = self.tokens.last().is_some_and(|t| matches!(t.kind, Kind::Semicolon | Kind::RightBrace));
+                let ended = matches!(self.previous, Some(Kind::Semicolon | Kind::RightBrace));
                 if !ended && next.kind != Kind::LeftBrace {
                     self.insert(Kind::Semicolon);
                 }
             }
             Ordering::Greater => {
-                self.tokens.push(Token::inserted(Kind::LeftBrace, next.start));
+                self.insert(Kind::LeftBrace);
                 self.blocks.push(Block { column, start: next.start, tolerated: None });
             }
             Ordering::Less => self.dedent(next, column),

@@ -34,14 +34,15 @@ impl Compilation {
     #[inline]
     pub(crate) fn resolve(&mut self, request: Request<'_>) -> Outcome {
         let Request { name, callees, rules, .. } = request;
-        let arguments = request.arguments.iter().map(|&argument| {
+        let mut arguments = SmallVec::new();
+        for &argument in request.arguments {
             let Expr { ty, is_constant, is_int_literal, kind, .. } = *self.expr(argument);
             // These two convert in ways that other values of their types do not.
             let is_special = is_int_literal || kind == ExprKind::Placeholder && !ty.is_place() && ty != self.known.int;
-            ty.bits() | u64::from(is_constant) << 62 | u64::from(is_special) << 63
-        });
+            arguments.push(ty.bits() | u64::from(is_constant) << 62 | u64::from(is_special) << 63);
+        }
         let (in_ct, module) = (self.context.in_ct, self.scopes[self.context.scope].module);
-        let key = Key { name, callees, rules, in_ct, module, arguments: arguments.collect() };
+        let key = Key { name, callees, rules, in_ct, module, arguments };
         let is_traced = self.context.trace.is_some() && request.searched != Searched::Internally;
         match self.calls.resolutions.get(&key) {
             Some(&outcome) if !is_traced => outcome,

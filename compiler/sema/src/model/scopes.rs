@@ -151,9 +151,19 @@ impl Names {
     pub fn get(&self, name: Symbol) -> SmallVec<[DeclId; 2]> {
         match &self.index {
             _ if !self.may_have(name) => SmallVec::new(),
-            Some(index) => index.get(&name).cloned().unwrap_or_default(),
+            Some(index) => SmallVec::from_slice(index.get(&name).map_or(&[], |decls| decls)),
             None => self.entries.iter().filter(|entry| entry.0 == name).map(|entry| entry.1).collect(),
         }
+    }
+
+    /// Tells the usual cases, none or one, from the rest, without making a list.
+    #[inline]
+    pub fn first_two(&self, name: Symbol) -> (Option<DeclId>, Option<DeclId>) {
+        if let Some(index) = &self.index {
+            return index.get(&name).map_or((None, None), |decls| (decls.first().copied(), decls.get(1).copied()));
+        }
+        let mut decls = self.entries.iter().filter(|entry| entry.0 == name).map(|entry| entry.1);
+        (decls.next(), decls.next())
     }
 
     pub fn entries(&self) -> &[(Symbol, DeclId)] {

@@ -53,11 +53,19 @@ impl Compilation {
 
     pub(crate) fn sequence(&mut self, node: NodeId, list: NodeList) -> ExprId {
         let terms = Terms { node, list };
-        let mut operators = self.ast.list(list).iter().skip(1).step_by(2);
-        if operators.any(|&operator| self.ast.symbol(operator).is_some_and(|name| self.macros.names.contains(&name))) {
+        let mut operators = self.ast.list(list).chunks_exact(2).filter_map(|pair| self.ast.symbol(pair[1]));
+        if !self.macros.names.is_empty() && operators.any(|name| self.macros.names.contains(&name)) {
             // A macro takes the trees of its operands.
             let tree = self.folded_tree(terms);
             return self.expression(tree);
+        }
+        if let [left, operator, right] = *self.ast.list(list)
+            && !self.options.record
+            && !self.has_prefix(terms, 0)
+        {
+            // Half of all sequences are of this kind, and leave nothing to group.
+            let operands = [left, right].map(|operand| (self.expression(operand), self.span(operand)));
+            return self.written_operator(operator, Form::Infix, &operands, Some(node)).0;
         }
         let (steps, declared) = self.group_terms(terms);
         let (value, span) = if declared.iter().any(|declared| declared.is_typed) {
@@ -186,7 +194,12 @@ impl Compilation {
         let focus = self.span(operator);
         let whole = focus.to(operands[0].1).to(operands[operands.len() - 1].1);
         let Some(name) = self.ast.symbol(operator) else { return (self.error_expr(whole), whole) };
-        let (operands, operand_spans) = operands.iter().copied().unzip();
+        let (operands, operand_spans) = match *operands {
+            [(left, left_span), (right, right_span)] => {
+                (SmallVec::from_slice(&[left, right]), SmallVec::from_slice(&[left_span, right_span]))
+            }
+            _ => operands.iter().copied().unzip(),
+        };
         let call = OperatorCall { name, form, operands, operand_spans, site: Site { whole, focus }, sequence };
         let result = self.operator(&call);
         self.check_precedence_is_imported(&call);

@@ -80,7 +80,7 @@ impl Compilation {
         let Import { resolved, selection, source, .. } = &self.imports[import];
         let waits_for_its_turn = *selection == Selection::AllPublic && matches!(source, ImportSource::Path(_));
         match resolved {
-            Query::Done(sources) => return sources.clone().unwrap_or_default(),
+            Query::Done(sources) => return Sources::from_slice(sources.as_deref().unwrap_or_default()),
             Query::Fresh if !waits_for_its_turn => return self.resolve_import(import).unwrap_or_default(),
             Query::Fresh | Query::Running => self.provisional += 1,
         }

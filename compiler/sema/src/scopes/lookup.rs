@@ -98,9 +98,9 @@ impl Compilation {
             if !names.may_have(name) {
                 return Decls::None;
             }
-            match names.get(name)[..] {
-                [] => return Decls::None,
-                [decl] if reach.sees(self.decls[decl].access) => return Decls::One(decl),
+            match names.first_two(name) {
+                (None, _) => return Decls::None,
+                (Some(decl), None) if reach.sees(self.decls[decl].access) => return Decls::One(decl),
                 _ => {}
             }
         }

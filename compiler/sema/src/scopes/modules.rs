@@ -174,6 +174,9 @@ impl Compilation {
         let origin = source.origin;
         crate::context::register_file(file, source);
         let parsed = sparrow_syntax::parse_file(&mut self.ast, file, &source.text);
+        if origin == Origin::User {
+            self.reserve_for_source(source.text.len());
+        }
         let root = self.accept_parsed(parsed);
         let module = self.modules.all.next_id();
         let scope = self.module_scope(module, root);

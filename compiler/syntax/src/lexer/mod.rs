@@ -22,7 +22,7 @@ pub(crate) fn lex(text: &str, report: &mut Report) -> Lexed {
     if text.starts_with("#!") {
         lexer.line_comment();
     }
-    let mut tokens = Vec::with_capacity(text.len() / 4 + 1);
+    let mut tokens = Vec::with_capacity(text.len() / 2 + 1);
     let mut starts_line = true;
     while let Some(first) = lexer.logos.next() {
         if first == Ok(Kind::LineBreak) {
@@ -54,7 +54,10 @@ impl<'a> Lexer<'a> {
             Kind::Operator if self.joins_lines() => return None,
             Kind::Colon | Kind::Equals if !self.logos.remainder().starts_with(is_operator_char) => {}
             Kind::Operator | Kind::Colon | Kind::Equals | Kind::Dot => return Some(self.operator()),
-            Kind::Number => self.extend_to(number::Number::scan(self.token_onward()).length),
+            Kind::Number => {
+                let text = self.token_onward();
+                self.extend_to(number::plain_int(text).map_or_else(|| number::Number::scan(text).length, |it| it.0));
+            }
             Kind::String => return Some(self.string()),
             Kind::LineComment => {
                 self.line_comment();

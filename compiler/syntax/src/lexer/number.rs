@@ -18,6 +18,21 @@ enum Suffix {
     Floating { single: bool },
 }
 
+/// The length and the value of the small decimal `Int` that `text` starts with. Most numbers need no more than this.
+#[inline]
+pub(crate) fn plain_int(text: &str) -> Option<(usize, i32)> {
+    const MOST_DIGITS: usize = 9;
+    let mut value = 0;
+    for (length, byte) in text.bytes().chain([b' ']).enumerate() {
+        match byte {
+            b'0'..=b'9' if length < MOST_DIGITS => value = value * 10 + i32::from(byte - b'0'),
+            b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'.' => break,
+            _ => return Some((length, value)),
+        }
+    }
+    None
+}
+
 impl<'a> Number<'a> {
     /// Reads the number that `text` starts with.
     pub fn scan(text: &'a str) -> Self {

@@ -2,7 +2,7 @@
 
 use super::Parser;
 use crate::ast::Literal;
-use crate::lexer::number::Number;
+use crate::lexer::number::{Number, plain_int};
 use crate::lexer::{Kind, string};
 use crate::{Diagnostic, Node, NodeId, NodeList, sym};
 
@@ -136,6 +136,9 @@ impl Parser<'_> {
     }
 
     fn number(&mut self) -> Option<Literal> {
+        if let Some((_, value)) = plain_int(self.token_text()) {
+            return Some(Literal::Int(value));
+        }
         let (literal, diagnostic) = Number::scan(self.token_text()).value(self.token_span());
         if let Some(diagnostic) = diagnostic {
             self.report.add(diagnostic);

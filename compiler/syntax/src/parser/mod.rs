@@ -66,6 +66,7 @@ fn parse(ast: &mut Ast, file: FileId, text: &str, content: Content) -> Parsed {
         error: None,
         scratch: Vec::new(),
         symbols: FxHashMap::default(),
+        one_byte_symbols: [None; 256],
     };
     let root = match content {
         Content::File => parser.file(),
@@ -96,6 +97,8 @@ struct Parser<'a> {
     scratch: Vec<NodeId>,
     /// Spares the global interner's lock.
     symbols: FxHashMap<&'a str, Symbol>,
+    /// Most operators, and many variables, need no hashing.
+    one_byte_symbols: [Option<Symbol>; 256],
 }
 
 impl<'a> Parser<'a> {
@@ -203,14 +206,21 @@ impl<'a> Parser<'a> {
     fn bump_name(&mut self) -> NodeId {
         let token = self.bump();
         let text = token.text(self.text);
-        let symbol = self.symbols.get(text).copied().unwrap_or_else(|| self.intern(text));
+        let known = match *text.as_bytes() {
+            [only] => self.one_byte_symbols[usize::from(only)],
+            _ => self.symbols.get(text).copied(),
+        };
+        let symbol = known.unwrap_or_else(|| self.intern(text));
         self.ast.add(Node::Identifier(symbol), self.span_of(token))
     }
 
     #[cold]
     fn intern(&mut self, text: &'a str) -> Symbol {
         let symbol = if text.is_ascii() { Symbol::new(text) } else { Symbol::new(&text.nfc().collect::<String>()) };
-        self.symbols.insert(text, symbol);
+        match *text.as_bytes() {
+            [only] => self.one_byte_symbols[usize::from(only)] = Some(symbol),
+            _ => _ = self.symbols.insert(text, symbol),
+        }
         symbol
     }
 
