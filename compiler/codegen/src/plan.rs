@@ -16,6 +16,9 @@ const MAX_PARTS: usize = 256;
 const BLOCK_WEIGHT: usize = 3;
 const FUNCTION_WEIGHT: usize = 20;
 
+/// Parts of LLVM's optimiser take quadratic time in the size of a function. Only generated code is this large.
+const MOST_INSTRUCTIONS_OPTIMIZED: usize = 60_000;
+
 /// A way into a function. A function that needs both is compiled twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Entry {
@@ -52,6 +55,11 @@ impl<'a> Plan<'a> {
 
     pub fn is_split(&self) -> bool {
         self.parts.len() > 1
+    }
+
+    pub fn is_too_large_to_optimize(&self, function: FunctionId) -> bool {
+        let body = self.program.functions[function].body.as_ref();
+        body.is_some_and(|body| body.instructions.len() > MOST_INSTRUCTIONS_OPTIMIZED)
     }
 
     /// The entry that direct calls use.

@@ -91,6 +91,10 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
         }
         let inlining: &[&str] = match self.plan.program.functions[id].inlining {
             _ if !self.plan.options.optimizes() => &[],
+            _ if self.plan.is_too_large_to_optimize(id) => {
+                value.remove_enum_attribute(AttributeLoc::Function, Attribute::get_named_enum_kind_id("optsize"));
+                &["noinline", "optnone"]
+            }
             Inlining::Default => &[],
             Inlining::Always => &["alwaysinline"],
             Inlining::Never => &["noinline"],

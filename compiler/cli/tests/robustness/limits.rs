@@ -63,3 +63,25 @@ fn work_without_end_is_refused() {
         assert_refused(&source, code);
     }
 }
+
+#[test]
+fn a_hundred_thousand_float_operators_build_when_optimised() {
+    let terms = " + a * 0.5".repeat(50_000);
+    assert_prints(
+        &format!("fun sprMain\n    var a = Float(programArgs.size)\n    cout << a{terms} << endl\n"),
+        "25001\n",
+    );
+}
+
+#[test]
+fn code_does_not_grow_as_objects_times_exits() {
+    let declarations = "var alive = 0\ndatatype Counted\nfun ctor(this: !Counted) { ++alive }\n\
+                        fun dtor(this: !Counted) { --alive }\n";
+    let exits = |n| format!("var c{n}: Counted; if n == {n} {{ return alive; }}; if n == -{n} {{ break; }}");
+    let body: String = (1..=500).map(|n| format!("        {}\n", exits(n))).collect();
+    let main = "fun sprMain\n    cout << f(3) << \" \" << f(400) << \" \" << f(-300) << \" \" << alive << endl\n";
+    let source = format!("{declarations}fun f(n: Int): Int\n    while true\n{body}    return alive - 1\n{main}");
+    assert_prints(&source, "3 400 -1 0\n");
+    let code = Sandbox::new().write("main.spr", source).sparrow(&["build", "--emit", "ir", "main.spr"]).success();
+    assert!(code.lines().count() < 20_000);
+}

@@ -92,7 +92,7 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
     pub(super) fn convert(&self, from: Scalar, to: Scalar, value: BasicValueEnum<'ctx>) -> Built<BasicValueEnum<'ctx>> {
         let through = |middle| self.convert(middle, to, self.convert(from, middle, value)?);
         // Between floats and integers, the fast selector knows only signed integers of 32 and 64 bits.
-        let is_awkward = |integer| !self.optimizes() && !matches!(integer, Scalar::I32 | Scalar::I64 | Scalar::U64);
+        let is_awkward = |integer| !self.optimizes && !matches!(integer, Scalar::I32 | Scalar::I64 | Scalar::U64);
         let opcode = match (from, to) {
             _ if self.ty(from) == self.ty(to) => return Ok(value),
             (Scalar::Pointer, Scalar::I64 | Scalar::U64) => Opcode::PtrToInt,

@@ -101,7 +101,7 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
         let Callee { address, prototype } = self.direct_callee(handler);
         let arguments = [self.unit.symbols.data(message).into(), place.into(), place.into()];
         let call = self.build_call(address, &prototype, &arguments[..2 + usize::from(prototype.takes_place)])?;
-        if self.optimizes() {
+        if self.optimizes {
             for name in ["cold", "noinline", "noreturn"] {
                 call.add_attribute(AttributeLoc::Function, attribute(self.unit.context, name, 0));
             }

@@ -48,7 +48,7 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
         if let Some(region) = region {
             self.unit.tag_access(instruction(value), region);
         }
-        if ty == Scalar::Bool && self.optimizes() {
+        if ty == Scalar::Bool && self.optimizes {
             let bounds = [0, 2].map(|bound| self.constant(Scalar::U8, bound).into());
             self.unit.attach(instruction(value), "range", self.unit.context.metadata_node(&bounds));
         }
@@ -103,7 +103,7 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
 
     pub(super) fn zero(&mut self, destination: Operand, layout: Layout) -> Built<()> {
         let destination = self.pointer(destination);
-        if self.optimizes() || layout.size > MAX_ZEROED_BY_STORES {
+        if self.optimizes || layout.size > MAX_ZEROED_BY_STORES {
             let zero = self.unit.context.i8_type().const_zero();
             return self.builder().build_memset(destination, layout.align, zero, self.size(layout.size)).map(drop);
         }

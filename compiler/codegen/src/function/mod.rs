@@ -33,8 +33,10 @@ pub fn define(unit: &mut Unit, id: FunctionId, entry: Entry, body: &Body) -> Bui
     let blocks: Vec<_> = body.blocks.ids().map(|_| unit.context.append_basic_block(function, "")).collect();
     unit.builder.position_at_end(blocks[0]);
     unit.builder.unset_current_debug_location();
+    let optimizes = unit.plan.options.optimizes() && !unit.plan.is_too_large_to_optimize(id);
     let mut lowering = Lowering {
         unit,
+        optimizes,
         function,
         prototype,
         blocks,
@@ -56,6 +58,7 @@ pub fn define(unit: &mut Unit, id: FunctionId, entry: Entry, body: &Body) -> Bui
 
 struct Lowering<'u, 'a, 'ctx> {
     unit: &'u mut Unit<'a, 'ctx>,
+    optimizes: bool,
     function: FunctionValue<'ctx>,
     prototype: Rc<Prototype<'ctx>>,
     blocks: Vec<BasicBlock<'ctx>>,
@@ -86,7 +89,7 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
                     self.locate(instruction.span);
                 }
                 self.values[index as usize] = self.lower_instruction(instruction)?;
-                if count % MAX_BLOCK_LENGTH == 0 && !self.optimizes() {
+                if count % MAX_BLOCK_LENGTH == 0 && !self.optimizes {
                     let rest = self.insert_block();
                     self.builder().build_unconditional_branch(rest)?;
                     self.builder().position_at_end(rest);
@@ -214,10 +217,6 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
 
     fn builder(&self) -> &Builder<'ctx> {
         &self.unit.builder
-    }
-
-    fn optimizes(&self) -> bool {
-        self.unit.plan.options.optimizes()
     }
 }
 

@@ -42,16 +42,16 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
             Primitive::MultiplyOverflows => self.overflows("mul", ty, &arguments)?,
             Primitive::Select => {
                 // The fast selector chooses between no single bits.
-                let wide = if ty == Scalar::Bool && !self.optimizes() { Scalar::U32 } else { ty };
+                let wide = if ty == Scalar::Bool && !self.optimizes { Scalar::U32 } else { ty };
                 let (then, otherwise) = (self.convert(ty, wide, arguments[1])?, self.convert(ty, wide, arguments[2])?);
                 self.convert(wide, ty, builder.build_select(integer(0), then, otherwise, "")?)?
             }
-            Primitive::Likely if self.optimizes() => {
+            Primitive::Likely if self.optimizes => {
                 let expected = self.constant(Scalar::Bool, 1);
                 return self.intrinsic("llvm.expect", &[expected.get_type()], &[arguments[0], expected]);
             }
             Primitive::Likely => arguments[0],
-            Primitive::Assume if self.optimizes() => return self.intrinsic("llvm.assume", &[], &arguments),
+            Primitive::Assume if self.optimizes => return self.intrinsic("llvm.assume", &[], &arguments),
             Primitive::Assume => return Ok(None),
             Primitive::LoadUnaligned => self.load(ty, operands[0], 1, None)?,
             Primitive::StoreUnaligned => return self.store(ty, operands[0], operands[1], 1, None).map(|()| None),

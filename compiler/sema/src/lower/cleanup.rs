@@ -1,10 +1,26 @@
 //! Destroying objects on every way out of their scope.
 
-use sparrow_ir::{Operand, Operation, Scalar};
+use sparrow_ir::{Label, Operand, Operation, Scalar};
 use sparrow_syntax::Span;
 
 use super::Lowerer;
 use crate::model::*;
+
+/// A way out that runs more cleanups than this shares them, so that code does not grow as objects times exits.
+const MOST_COPIED: usize = 8;
+
+/// A cleanup that is due when its scope is left.
+pub(super) struct Due {
+    cleanup: Cleanup,
+    /// For each place that a jump goes on to, the code that runs this cleanup and those below it on the way there.
+    paths: Vec<(Label, Label)>,
+}
+
+impl From<Cleanup> for Due {
+    fn from(cleanup: Cleanup) -> Self {
+        Self { cleanup, paths: Vec::new() }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum Cleanup {
@@ -35,7 +51,7 @@ impl Lowerer<'_> {
             self.store(Scalar::Bool, flag, Operand::Constant(Scalar::Bool, 1), span);
             flag
         });
-        self.cleanups.push(Cleanup::Destroy { object, destructor, flag });
+        self.cleanups.push(Cleanup::Destroy { object, destructor, flag }.into());
     }
 
     /// Lowers code whose objects are destroyed where it ends.
@@ -57,26 +73,50 @@ impl Lowerer<'_> {
 
     /// Runs the cleanups above the first `depth`, last first, on the present path only.
     pub(super) fn unwind_to(&mut self, depth: usize, span: Span) {
+        (depth..self.cleanups.len()).rev().for_each(|index| self.run_cleanup(index, span));
+    }
+
+    pub(super) fn shares_cleanups_above(&self, depth: usize) -> bool {
+        self.cleanups.len() > depth + MOST_COPIED
+    }
+
+    /// Runs the cleanups above the first `depth`, and goes on to `target`.
+    pub(super) fn leave(&mut self, depth: usize, target: Label, span: Span) {
+        let is_shared = self.shares_cleanups_above(depth);
         for index in (depth..self.cleanups.len()).rev() {
-            match self.cleanups[index] {
-                _ if !self.builder.is_reachable() => return,
-                Cleanup::Destroy { object, destructor, flag: None } => self.destroy(object, destructor, span),
-                Cleanup::Destroy { object, destructor, flag: Some(flag) } => {
-                    let (built, end) = (self.builder.label(), self.builder.label());
-                    let is_built = self.load(Scalar::Bool, flag, span);
-                    self.builder.branch(is_built, built, end, self.place(span));
-                    self.start(built);
-                    // The statement may run again, and skip the object next time.
-                    self.store(Scalar::Bool, flag, Operand::Constant(Scalar::Bool, 0), span);
-                    self.destroy(object, destructor, span);
-                    self.jump(end, span);
-                    self.start(end);
+            if is_shared && self.builder.is_reachable() {
+                if let Some(&(_, path)) = self.cleanups[index].paths.iter().find(|path| path.0 == target) {
+                    return self.jump(path, span);
                 }
-                Cleanup::Run { statement, frame } => {
-                    let inner = std::mem::replace(&mut self.frame, frame);
-                    self.statement(statement);
-                    self.frame = inner;
-                }
+                let path = self.builder.label();
+                self.cleanups[index].paths.push((target, path));
+                self.jump(path, span);
+                self.builder.place(path);
+            }
+            self.run_cleanup(index, span);
+        }
+        self.jump(target, span);
+    }
+
+    fn run_cleanup(&mut self, index: usize, span: Span) {
+        match self.cleanups[index].cleanup {
+            _ if !self.builder.is_reachable() => {}
+            Cleanup::Destroy { object, destructor, flag: None } => self.destroy(object, destructor, span),
+            Cleanup::Destroy { object, destructor, flag: Some(flag) } => {
+                let (built, end) = (self.builder.label(), self.builder.label());
+                let is_built = self.load(Scalar::Bool, flag, span);
+                self.builder.branch(is_built, built, end, self.place(span));
+                self.start(built);
+                // The statement may run again, and skip the object next time.
+                self.store(Scalar::Bool, flag, Operand::Constant(Scalar::Bool, 0), span);
+                self.destroy(object, destructor, span);
+                self.jump(end, span);
+                self.start(end);
+            }
+            Cleanup::Run { statement, frame } => {
+                let inner = std::mem::replace(&mut self.frame, frame);
+                self.statement(statement);
+                self.frame = inner;
             }
         }
     }

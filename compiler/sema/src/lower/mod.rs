@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sparrow_ir::{self as ir, Builder, Label, Layout, Operand, Operation, Region, Scalar};
 use sparrow_syntax::Span;
 
-use self::cleanup::Cleanup;
+use self::cleanup::Due;
 pub(crate) use self::linker::{GlobalKey, Linker};
 use crate::Compilation;
 use crate::declarations::Flag;
@@ -54,7 +54,9 @@ struct Lowerer<'a> {
     /// The function itself, then each call that is being inlined.
     frames: Vec<Frame>,
     frame: usize,
-    cleanups: Vec<Cleanup>,
+    cleanups: Vec<Due>,
+    /// Where the `return`s that share their cleanups end, with a slot for a scalar result.
+    epilogue: Option<(Label, Option<(Scalar, Operand)>)>,
     destinations: Vec<Operand>,
     /// Whether the present code may be skipped while the rest of its statement runs.
     is_conditional: bool,
@@ -172,6 +174,7 @@ impl<'a> Lowerer<'a> {
             frames: Vec::new(),
             frame: 0,
             cleanups: Vec::new(),
+            epilogue: None,
             destinations: Vec::new(),
             is_conditional: false,
             keeps_temporaries: false,

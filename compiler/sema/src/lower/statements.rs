@@ -26,6 +26,12 @@ impl Lowerer<'_> {
         self.statement(body);
         self.fall_off_the_end(signature.result != Returning::Nothing, end_of(self.block));
         self.builder.ret(None, end_of(self.block));
+        if let Some((epilogue, slot)) = self.epilogue
+            && self.start(epilogue)
+        {
+            let result = slot.map(|(ty, slot)| self.load(ty, slot, end_of(self.block)));
+            self.builder.ret(result, end_of(self.block));
+        }
     }
 
     pub(super) fn passed_parameters(&self, function: FunctionId) -> Vec<(LocalId, Type)> {
@@ -98,7 +104,7 @@ impl Lowerer<'_> {
                 this.statement(body);
             }),
             ExprKind::Finally { body, cleanup } => self.scoped(span, |this| {
-                this.cleanups.push(Cleanup::Run { statement: cleanup, frame: this.frame });
+                this.cleanups.push(Cleanup::Run { statement: cleanup, frame: this.frame }.into());
                 this.statement(body);
             }),
             ExprKind::If { condition, then, otherwise } => {
@@ -109,8 +115,7 @@ impl Lowerer<'_> {
                 let Some(&Loop { next_pass, end, cleanups }) = self.frame().loops.last() else {
                     return self.failed = true;
                 };
-                self.unwind_to(cleanups, span);
-                self.jump(if kind == ExprKind::Break { end } else { next_pass }, span);
+                self.leave(cleanups, if kind == ExprKind::Break { end } else { next_pass }, span);
             }
             ExprKind::Return(value) => self.scoped(span, |this| this.return_statement(value, span)),
             _ => self.scoped(span, |this| _ = this.value(statement)),
@@ -194,10 +199,18 @@ impl Lowerer<'_> {
             }
             (is_void, _) => Some(self.value(value)).filter(|_| !is_void),
         });
-        match self.frame().exit {
-            Some((exit, cleanups)) => {
-                self.unwind_to(cleanups, span);
-                self.jump(exit, span);
+        match self.frames[self.frame].exit {
+            Some((exit, cleanups)) => self.leave(cleanups, exit, span),
+            None if self.shares_cleanups_above(0) => {
+                let ty = scalar.and(value).map(|value| self.operand_scalar(self.sema.ty(value)));
+                let builder = &mut self.builder;
+                let (epilogue, slot) = *self
+                    .epilogue
+                    .get_or_insert_with(|| (builder.label(), ty.map(|ty| (ty, builder.slot(ty.layout())))));
+                if let Some(((ty, slot), scalar)) = slot.zip(scalar) {
+                    self.store(ty, slot, scalar, span);
+                }
+                self.leave(0, epilogue, span);
             }
             None => {
                 self.unwind_to(0, span);
