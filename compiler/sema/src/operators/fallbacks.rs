@@ -66,6 +66,9 @@ impl Compilation {
             return self.through_transparent(selection, index, site);
         }
         if let Some(choice) = self.select(selection) {
+            if self.assigns_to_copy(choice, selection) {
+                self.warn(|this| this.lost_assignment(choice, operands[0], site.focus));
+            }
             return Some(self.apply_operator(choice, operands, false, site));
         }
         let infix = match (form, operands) {
@@ -118,6 +121,17 @@ impl Compilation {
         });
         self.operators.unwrapped -= 1;
         result
+    }
+
+    /// Whether `choice` is an assignment that would change a temporary, converted from its left operand.
+    #[inline]
+    fn assigns_to_copy(&mut self, choice: Choice, Selection { name, operands, .. }: Selection<'_>) -> bool {
+        let (Choice::Function { function, .. }, &[left, _]) = (choice, operands) else { return false };
+        let (target, given) = (self.functions[function].parameters[0].ty, self.ty(left));
+        target.category() == Category::Mutable
+            && target.datatype() != given.datatype()
+            && given.base() != self.known.null
+            && (name == sym::ASSIGN || self.operator_names(name).assigned.is_some())
     }
 
     fn apply_operator(&mut self, choice: Choice, operands: &[ExprId], swapped: bool, site: Site) -> ExprId {
@@ -217,7 +231,7 @@ impl Compilation {
         if let Some(result) = self.compound_assignment(call, true) {
             return Some(result);
         }
-        if let Some(choice) = self.select_beside_right(selection) {
+        if let Some(choice) = self.select_beside_right(selection).filter(|&it| !self.assigns_to_copy(it, selection)) {
             return Some(self.apply_operator(choice, selection.operands, false, site));
         }
         let Some(mirror) = mirrored(name) else {
