@@ -40,7 +40,7 @@ pub struct CodeArgs {
     #[arg(long, value_enum, default_value_t)]
     cpu: Processor,
 
-    /// Use at most N threads; the output is the same for any N
+    /// Do at most N things at once; the output is the same for any N
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
 

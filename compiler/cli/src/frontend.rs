@@ -26,7 +26,7 @@ pub struct SourceArgs {
     #[arg(short = 'D', value_name = "NAME[=VALUE]", value_parser = parse_define)]
     pub defines: Vec<(String, Option<String>)>,
 
-    /// Multiply the limits on compile-time steps, depth and memory
+    /// Multiply the budgets of compile-time work
     #[arg(long, value_name = "FACTOR", value_parser = positive_number)]
     pub ct_budget: Option<f64>,
 

@@ -75,3 +75,25 @@ fn links_lead_to_files() {
     }
     assert!(broken.is_empty(), "{}", broken.join("\n"));
 }
+
+#[test]
+fn commands_on_expressions_print_what_is_shown() {
+    let mut count = 0;
+    for (path, page) in pages() {
+        let consoles = blocks(&page).into_iter().filter(|block| block.language == "console");
+        let text: String = consoles.map(|block| format!("\n{}", block.text)).collect();
+        for shown in text.split("\n$ sparrow ").skip(1) {
+            let shown = shown.split("\n$ ").next().unwrap();
+            let (command, output) = shown.split_once('\n').unwrap_or((shown, ""));
+            let Some((flags, expression)) = command.split_once(" -e '") else { continue };
+            let (expression, rest) = expression.split_once('\'').unwrap();
+            let arguments = flags.split(' ').chain(["-e", expression]).chain(rest.split_whitespace());
+            let outcome = Sandbox::new().sparrow(&arguments.collect::<Vec<_>>());
+            // A page may leave out the end.
+            let output = output.trim_end().trim_end_matches('…');
+            assert!((outcome.stdout.clone() + &outcome.stderr).starts_with(output), "{}: {outcome:?}", path.display());
+            count += 1;
+        }
+    }
+    assert!(count > 0);
+}

@@ -118,3 +118,20 @@ fn finding_no_test_is_an_error() {
     sandbox.write("a.out", "");
     assert!(report(&sandbox, &["--filter", "zebra"], 1).contains("no test has `zebra` in its name"));
 }
+
+#[test]
+fn marks_are_comments_and_may_quote_the_message() {
+    let sandbox = Sandbox::new();
+    sandbox.write("right.spr", "var n = gone //~ error[unknown-name]: cannot find\nvar text = \"//~ error\"\n");
+    sandbox.write("warned.spr", "fun f: Int {} //~ warning[missing-return]\n");
+    assert!(sandbox.sparrow(&["test"]).success().ends_with("2 passed, 0 failed\n"));
+    let outcome = sandbox.write("wrong.spr", "var n = gone //~ error: other words\n").sparrow(&["test", "wrong.spr"]);
+    assert!(outcome.stdout.contains("line 1 should have an error that says `other words`"), "{}", outcome.stdout);
+}
+
+#[test]
+fn expected_output_may_be_saved_on_windows_and_names_its_test() {
+    let sandbox = Sandbox::new();
+    sandbox.write("hello.spr", "fun sprMain\n    cout << \"hello\" << endl\n").write("hello.out", "\u{feff}hello\r\n");
+    assert!(sandbox.sparrow(&["test", "hello.out"]).success().starts_with("ok      hello.spr: program"));
+}

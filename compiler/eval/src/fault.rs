@@ -124,7 +124,7 @@ impl Display for Fault {
             Self::Arithmetic(Undefined::DivisionOverflow) => f.write_str("overflow in a division by -1"),
             Self::Arithmetic(Undefined::ShiftTooFar) => f.write_str("shift by a count outside the width of its type"),
             Self::ForbiddenNative { name } => {
-                write!(f, "call of the native function `{name}`, which cannot run at compile time")
+                write!(f, "call of the native function `{name}`, which the interpreter cannot run")
             }
             Self::NativeMisuse { name, problem } => write!(f, "call of `{name}` with {problem}"),
             Self::CheckFailed { message } => f.write_str(message),

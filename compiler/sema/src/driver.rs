@@ -59,6 +59,7 @@ impl Compilation {
         // The same mistake is met once for each instance of a generic.
         let mut seen = FxHashSet::default();
         self.diagnostics.retain(|diagnostic| seen.insert((diagnostic.span(), diagnostic.message.clone())));
+        self.drop_library_echoes();
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| (span.file, span.start)));
     }
 

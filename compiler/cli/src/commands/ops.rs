@@ -48,15 +48,14 @@ impl Ops {
         let sources = compilation.sources();
         let doubts = compilation.grouping_diagnostics();
         let table = table.ok_or_else(|| reporter.fail(sources, &doubts))?;
+        reporter.check(sources, &doubts)?;
         if let Some(missing) = self.only.iter().find(|&name| table.operators.iter().all(|it| it.fixity.name != *name)) {
-            reporter.report(sources, &doubts);
             return Err(Failure::new("unknown-name", format!("there is no operator `{missing}` in this scope")));
         }
         let text = match self.format {
             Format::Text => ops::text(&table, sources, self.only.is_empty(), reporter.colors_results()),
             Format::Json => format!("{}\n", ops::json(&table, &|it| with_place(sources, Some(it), json!({})))),
         };
-        output::print(text.as_bytes())?;
-        reporter.check(sources, &doubts)
+        output::print(text.as_bytes())
     }
 }

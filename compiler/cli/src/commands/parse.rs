@@ -92,8 +92,8 @@ impl Parse {
         let Some(root) = resolve(&mut compilation) else {
             return Err(reporter.fail(compilation.sources(), compilation.diagnostics()));
         };
-        self.print(name, compilation.ast(), compilation.sources(), root, &|sequence| compilation.folded(sequence))?;
-        reporter.check(compilation.sources(), &compilation.grouping_diagnostics())
+        reporter.check(compilation.sources(), &compilation.grouping_diagnostics())?;
+        self.print(name, compilation.ast(), compilation.sources(), root, &|sequence| compilation.folded(sequence))
     }
 
     fn print(&self, name: &str, ast: &Ast, sources: &SourceMap, root: NodeId, folds: Folds) -> Result<()> {

@@ -13,6 +13,9 @@ use crate::frontend::SourceArgs;
 use crate::testing::{self, Processes, Report, Runner, Verdict};
 use crate::{Failure, Result, discover, output};
 
+/// The extensions of the files that stand beside a test. Naming one means its test.
+const EXPECTATIONS: [&str; 4] = ["out", "in", "flat", "folded"];
+
 #[derive(Args)]
 pub struct Test {
     /// The files to test, and folders to search for them
@@ -75,7 +78,12 @@ impl Test {
 
     fn find_tests(&self) -> Result<Vec<testing::Test>> {
         let mut tests = Vec::new();
-        for file in discover::source_files(&self.paths)? {
+        let is_expectation =
+            |path: &PathBuf| path.extension().is_some_and(|it| EXPECTATIONS.iter().any(|known| it == *known));
+        let source = |path: &PathBuf| {
+            if is_expectation(path) && path.is_file() { path.with_extension("spr") } else { path.clone() }
+        };
+        for file in discover::source_files(&self.paths.iter().map(source).collect::<Vec<_>>())? {
             tests.extend(testing::Test::all_of(&file)?);
         }
         if tests.is_empty() {

@@ -60,7 +60,8 @@ impl Reporter {
 
     pub fn report(&self, sources: &SourceMap, diagnostics: &[Diagnostic]) {
         let (mut errors, mut others) = (0, 0);
-        for diagnostic in diagnostics {
+        let merged = (self.format == Format::Text).then(|| text::merge_repeats(sources, diagnostics));
+        for diagnostic in merged.as_deref().unwrap_or(diagnostics) {
             let count = if diagnostic.is_error() { &mut errors } else { &mut others };
             *count += 1;
             if *count <= MAX_SHOWN {

@@ -1,5 +1,7 @@
 //! A diagnostic as text, with the source lines that it concerns.
 
+use std::collections::HashMap;
+
 use codespan_reporting::diagnostic::{self as codespan, LabelStyle};
 use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{self, Chars, Config};
@@ -30,6 +32,22 @@ pub fn render(sources: &SourceMap, diagnostic: &Diagnostic, colored: bool) -> St
     let mut buffer = if colored { Buffer::ansi() } else { Buffer::no_color() };
     term::emit_to_write_style(&mut buffer, &config, &excerpts, &diagnostic).expect("every label is in an excerpt");
     String::from_utf8_lossy(buffer.as_slice()).into_owned()
+}
+
+/// Turns an error that has the message and the fixes of an earlier one, such as a missing import, into a note there.
+pub fn merge_repeats(sources: &SourceMap, diagnostics: &[Diagnostic]) -> Vec<Diagnostic> {
+    let (mut merged, mut firsts) = (Vec::<Diagnostic>::new(), HashMap::new());
+    for diagnostic in diagnostics {
+        let place = diagnostic.span().filter(|_| !diagnostic.fixes.is_empty());
+        match place.map(|span| (span, *firsts.entry((&diagnostic.message, &diagnostic.fixes)).or_insert(merged.len())))
+        {
+            Some((span, first)) if first < merged.len() => {
+                merged[first].notes.push(format!("the same at {}", sources.place(span)));
+            }
+            _ => merged.push(diagnostic.clone()),
+        }
+    }
+    merged
 }
 
 /// Later lines are indented to where the first one's text starts.

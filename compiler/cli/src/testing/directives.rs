@@ -1,5 +1,7 @@
 //! The `//~` comments of a test.
 
+use sparrow_syntax::{FileId, Lexeme, lexemes};
+
 const MARK: &str = "//~ ";
 
 #[derive(Clone, Default)]
@@ -16,6 +18,8 @@ pub struct Mark {
     pub line: u64,
     pub severity: &'static str,
     pub code: Option<String>,
+    /// A part of its message.
+    pub text: String,
 }
 
 impl Directives {
@@ -25,16 +29,25 @@ impl Directives {
 
     pub fn read(text: &str) -> Result<Self, String> {
         let mut directives = Self::default();
-        // Documentation may speak of directives.
-        for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim_start().starts_with("///")) {
+        let (mut number, mut counted) = (1, 0);
+        for (span, _) in lexemes(FileId::from_index(0), text).into_iter().filter(|it| it.1 == Lexeme::Comment) {
+            number += text[counted..span.start as usize].matches('\n').count() as u64;
+            counted = span.start as usize;
+            let line = &text[counted..span.end as usize];
+            // Documentation may speak of directives.
+            if line.starts_with("///") || line.starts_with("/*") {
+                continue;
+            }
             for directive in line.split(MARK).skip(1).map(str::trim) {
                 if let Some(flags) = directive.strip_prefix("flags:") {
                     directives.flags.extend(flags.split_whitespace().map(str::to_owned));
                 } else if let Some(text) = directive.strip_prefix("stops:") {
                     directives.stop = Some((number, text.trim().to_owned()));
                 } else if let Some(severity) = ["error", "warning"].into_iter().find(|it| directive.starts_with(it)) {
-                    let code = directive[severity.len()..].strip_prefix('[').and_then(|rest| rest.split(']').next());
-                    directives.marks.push(Mark { line: number, severity, code: code.map(str::to_owned) });
+                    let rest = &directive[severity.len()..];
+                    let code = rest.strip_prefix('[').and_then(|rest| rest.split(']').next()).map(str::to_owned);
+                    let text = rest.split_once(':').map_or("", |parts| parts.1.trim()).to_owned();
+                    directives.marks.push(Mark { line: number, severity, code, text });
                 } else {
                     return Err(format!("line {number} has the unknown directive `{directive}`"));
                 }

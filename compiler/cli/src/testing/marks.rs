@@ -43,9 +43,16 @@ impl Session<'_> {
         let marks = &self.directives.marks;
         let unmet = marks.iter().filter(|mark| {
             let has_code = |diagnostic: &Value| mark.code.as_ref().is_none_or(|code| diagnostic["code"] == *code);
-            !diagnostics.iter().any(|diagnostic| is_at(diagnostic, mark) && has_code(diagnostic))
+            let has_text =
+                |diagnostic: &Value| diagnostic["message"].as_str().is_some_and(|it| it.contains(&mark.text));
+            !diagnostics
+                .iter()
+                .any(|diagnostic| is_at(diagnostic, mark) && has_code(diagnostic) && has_text(diagnostic))
         });
-        let unmet = unmet.map(|Mark { line, severity, code }| match code {
+        let unmet = unmet.map(|Mark { line, severity, code, text }| match code {
+            _ if !text.is_empty() => {
+                format!("line {line} should have {} that says `{text}`", with_article(*severity == "error"))
+            }
             Some(code) => format!("line {line} should have a `{code}` {severity}"),
             None => format!("line {line} should have {}", with_article(*severity == "error")),
         });

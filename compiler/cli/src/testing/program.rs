@@ -19,7 +19,7 @@ impl Session<'_> {
             _ => {}
         }
         match self.expectation("out")? {
-            expected if expected == ran.output => Ok(Verdict::Passed),
+            expected if expected == ran.output || as_typed(&expected) == ran.output => Ok(Verdict::Passed),
             expected => self.mismatch("out", &ran.output, difference(&expected, &ran.output)),
         }
     }
@@ -29,4 +29,10 @@ impl Session<'_> {
         let ends_number = |rest: &str| !rest.starts_with(|next: char| next.is_ascii_digit());
         message.contains(text) && message.split(&place).skip(1).any(ends_number)
     }
+}
+
+/// Without the byte-order mark and the line ends that an editor or a checkout may have added.
+fn as_typed(expected: &[u8]) -> Vec<u8> {
+    let bytes = expected.strip_prefix("\u{feff}".as_bytes()).unwrap_or(expected);
+    (0..bytes.len()).filter(|&index| !bytes[index..].starts_with(b"\r\n")).map(|index| bytes[index]).collect()
 }

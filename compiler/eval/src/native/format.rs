@@ -100,7 +100,7 @@ impl Directive {
             }
             other => {
                 let name = other.escape_default();
-                return Err(call.misuse(format!("a `%{name}` conversion that is not supported at compile time")));
+                return Err(call.misuse(format!("a `%{name}` conversion that the interpreter does not support")));
             }
         })
     }

@@ -9,7 +9,7 @@ use crate::support::*;
 
 #[test]
 fn other_natives_are_refused_when_called() {
-    assert_fault("ct-native: call of the native function `getpid`, which cannot run at compile time", |code| {
+    assert_fault("ct-native: call of the native function `getpid`, which the interpreter cannot run", |code| {
         code.native("getpid", I32, &[])
     });
     let uncalled = value(|code| {

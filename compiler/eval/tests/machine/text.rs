@@ -54,7 +54,7 @@ fn bad_formats() {
     assert_fault("ct-native: call of `printf` with a format that ends inside a conversion", |code| {
         printf(code, "%", &[])
     });
-    assert_fault("ct-native: call of `printf` with a `%n` conversion that is not supported at compile time", |code| {
+    assert_fault("ct-native: call of `printf` with a `%n` conversion that the interpreter does not support", |code| {
         printf(code, "%n", &[NULL])
     });
 }

@@ -202,8 +202,12 @@ impl Compilation {
         }
         // The outermost frame is the expression itself.
         let frames = &stack[..stack.len().saturating_sub(1)];
-        let line = |frame: &StackFrame| format!("\n  in `{}` at {}", frame.function, self.sources.place(frame.span));
-        let lines = crate::report::shortened(frames, SHOWN_FRAMES, line, |count| format!("\n  … {count} more calls"));
+        let runs: Vec<&[StackFrame]> = frames.chunk_by(|a, b| a.span == b.span).collect();
+        let line = |run: &&[StackFrame]| {
+            let times = if run.len() > 1 { format!(", {} times", run.len()) } else { String::new() };
+            format!("\n  in `{}` at {}{times}", run[0].function, self.sources.place(run[0].span))
+        };
+        let lines = crate::report::shortened(&runs, SHOWN_FRAMES, line, |count| format!("\n  … {count} more calls"));
         if frames.is_empty() {
             diagnostic
         } else {

@@ -92,13 +92,16 @@ impl Compilation {
 
     fn refuse_address<T>(&mut self, ty: Type, span: Span) -> Option<T> {
         self.report(|this| {
-            let ty = this.describe(ty);
-            Diagnostic::error(
-                "ct-address",
-                span,
-                format!("this `{ty}` holds an address that exists only at compile time"),
-            )
-            .help(format!("a datatype that is not bitcopiable can declare `ctorFromCt(this: !{ty}, source: {ty} ct)`"))
+            let (is_own, ty) = (!this.is_library_scope(this.datatypes[ty.datatype()].home), this.describe(ty));
+            let message = format!("this `{ty}` holds an address that exists only at compile time");
+            Diagnostic::error("ct-address", span, message).help(match is_own {
+                true => {
+                    format!("a datatype that is not bitcopiable can declare `ctorFromCt(this: !{ty}, source: {ty} ct)`")
+                }
+                false => {
+                    "copy what it points into to a run-time variable first, or use it only at compile time".to_owned()
+                }
+            })
         });
         None
     }

@@ -137,7 +137,12 @@ impl Compilation {
         let Expr { ty, span, .. } = *self.expr(expr);
         let ty = ty.base();
         let (kind, key) = match self.present_value(expr)? {
-            ExprKind::Scalar(bits) => (ExprKind::Scalar(bits), bits),
+            ExprKind::Scalar(bits) => {
+                // The two zeros of a float are equal.
+                let is_zero =
+                    |scalar: Scalar| scalar.is_float() && sparrow_ir::arithmetic::to_float(scalar, bits) == 0.0;
+                (ExprKind::Scalar(bits), if !by_identity && self.scalar_of(ty).is_some_and(is_zero) { 0 } else { bits })
+            }
             ExprKind::Text(text) => {
                 let bytes = self.ast.text(text).to_vec();
                 (ExprKind::Text(text), self.intern_text(&bytes).index() as u64)

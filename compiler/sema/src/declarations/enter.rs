@@ -118,7 +118,8 @@ impl Compilation {
                     this.overridden.insert(name);
                 }
                 if modifiers.has(Flag::Macro) {
-                    this.macros.names.insert(name);
+                    let operator = ["pre_", "post_"].into_iter().find_map(|form| name.as_str().strip_prefix(form));
+                    this.macros.names.extend([name].into_iter().chain(operator.map(Symbol::new)));
                 }
                 DeclKind::Function(this.new_template(name, span, node, modifiers))
             }),

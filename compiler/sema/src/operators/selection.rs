@@ -24,7 +24,7 @@ pub(super) struct Selection<'a> {
 impl Compilation {
     /// The prefixed name, if the form has one, and then the plain name.
     #[inline]
-    fn searched_names(&mut self, name: Symbol, form: Form) -> impl Iterator<Item = Symbol> + Clone + use<> {
+    pub(super) fn searched_names(&mut self, name: Symbol, form: Form) -> impl Iterator<Item = Symbol> + Clone + use<> {
         let prefixed = match form {
             Form::Prefix => Some(self.operator_names(name).prefix),
             Form::Postfix => Some(self.operator_names(name).postfix),

@@ -75,7 +75,11 @@ impl Compilation {
             self.run_steps(terms, &steps, |this, index| this.expression(this.operand_node(terms, index)))
         };
         match self.postfix_node(terms) {
-            Some(operator) => self.written_operator(operator, Form::Postfix, &[(value, span)], Some(node)).0,
+            Some(operator) => {
+                let (result, _) = self.written_operator(operator, Form::Postfix, &[(value, span)], Some(node));
+                self.check_trailing_sign(operator, node);
+                result
+            }
             None => value,
         }
     }
@@ -250,10 +254,12 @@ impl Compilation {
         };
         if let Some(name) = self.ast.symbol(operator).filter(|name| self.macros.names.contains(name)) {
             let site = Site { whole: self.span(node), focus: self.span(operator) };
-            let decls = self.lookup_operator_name(name, site.focus);
-            if self.has_macro(decls) {
-                let meaning = self.call_macro(name, decls, &nodes, site);
-                return self.value_of(meaning, site.whole);
+            for name in self.searched_names(name, form) {
+                let decls = self.lookup_operator_name(name, site.focus);
+                if self.has_macro(decls) {
+                    let meaning = self.call_macro(name, decls, &nodes, site);
+                    return self.value_of(meaning, site.whole);
+                }
             }
         }
         let operands: SmallVec<[Operand; 3]> =

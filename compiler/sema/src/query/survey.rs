@@ -13,6 +13,7 @@ use crate::model::*;
 const GROUPING_CODES: [&str; 12] = [
     "bad-fixity",
     "broken-library",
+    "cannot-read",
     "cycle",
     "disputed-grouping",
     "limit",
@@ -22,7 +23,6 @@ const GROUPING_CODES: [&str; 12] = [
     "several-readings",
     "typed-sequence",
     "unknown-module",
-    "unreadable",
 ];
 
 /// The parameters of each function whose body was checked, by its declaration.

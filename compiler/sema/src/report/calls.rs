@@ -2,10 +2,10 @@
 
 use sparrow_syntax::{Diagnostic, Span, Symbol, sym};
 
-use super::surroundings::insertion;
+use super::surroundings::{insertion, parentheses};
 use super::{Searched, TraceStep, Tried, listed};
 use crate::Compilation;
-use crate::calls::{Callees, Outcome, Rejection, Request, Site};
+use crate::calls::{Callees, Choice, Outcome, Rejection, Request, Site};
 use crate::model::*;
 use crate::operators::{Form, OperatorCall, OperatorNames};
 
@@ -60,10 +60,13 @@ impl Compilation {
             return error;
         }
         let diagnostic = self.refusal("no-overload", span, steps).unwrap_or_else(|| self.no_overload(request, steps));
+        let places: Vec<Span> = arguments.iter().map(|&argument| self.expr(argument).span).collect();
+        let diagnostic = self.with_other_view(diagnostic, arguments, &places, resolves);
         if !self.is_teaching(span) || request.searched != Searched::ByName || request.rules.is_member {
             return diagnostic;
         }
         let diagnostic = self.with_hidden_function(diagnostic, name, arguments, span, |_, path| (span, path));
+        let diagnostic = self.with_own_spellings(diagnostic, name, span);
         match arguments {
             [] => self.bare_function(diagnostic, name, span),
             _ => self.with_imports(diagnostic, &[name], span, false),
@@ -121,6 +124,10 @@ impl Compilation {
                 diagnostic.label(span, if ty.is_void() { "this has no value".into() } else { self.describe(ty) });
         }
         let (diagnostic, is_explained) = self.with_other_grouping(diagnostic, call);
+        let diagnostic = match is_explained {
+            true => diagnostic,
+            false => self.with_other_view(diagnostic, operands, &call.operand_spans, resolves),
+        };
         // The compiler's own calls, such as those of a `for`, have no text to correct.
         match is_explained || !self.is_teaching(site.focus) || call.operand_spans.is_empty() {
             true => diagnostic,
@@ -185,13 +192,24 @@ impl Compilation {
         if let (&[left, right], &[left_span, right_span]) = (&operands[..], &call.operand_spans[..]) {
             let (left, right) = (self.ty(left).base(), self.ty(right).base());
             let width = |ty| self.number_scalar(ty).map(|scalar| (scalar.is_float(), scalar.size()));
-            diagnostic = match width(left) < width(right) && name != sym::ASSIGN && assigned.is_none() {
+            // A literal is the easier one to change.
+            let converts_left = match [operands[0], operands[1]].map(|operand| self.expr(operand).is_constant) {
+                [a, b] if a != b && width(left).map(|it| it.0) == width(right).map(|it| it.0) => a,
+                _ => width(left) < width(right),
+            };
+            diagnostic = match converts_left && name != sym::ASSIGN && assigned.is_none() {
                 true => self.with_number_conversion(diagnostic, left_span, left, right),
                 false => self.with_number_conversion(diagnostic, right_span, right, left),
             };
         }
         if !diagnostic.fixes.is_empty() {
             return diagnostic;
+        }
+        for &name in &names {
+            diagnostic = self.with_own_spellings(diagnostic, name, focus);
+        }
+        if name == sym::LESS && operands.iter().all(|&operand| self.ty(operand).base() == self.known.ty) {
+            return diagnostic.help("a generic takes its arguments in parentheses, as in `Vector(Int)`");
         }
         // Libraries that make trees of any operands would fit every misuse of an operator that the program knows.
         let is_foreign = is_unknown && self.fixity(name, focus).precedence_from.is_none();
@@ -217,6 +235,36 @@ impl Compilation {
         diagnostic
     }
 
+    /// Proposes `container.all` where a range is needed, and `"a".char` where a character is.
+    fn with_other_view(
+        &mut self,
+        diagnostic: Diagnostic,
+        arguments: &[ExprId],
+        places: &[Span],
+        resolves: impl Fn(&mut Self, &[ExprId]) -> bool,
+    ) -> Diagnostic {
+        for (index, (&argument, &place)) in arguments.iter().zip(places).enumerate() {
+            let (member, why) = match self.expr(argument).kind {
+                _ if !self.is_teaching(place) => continue,
+                ExprKind::Text(text) if self.ast.text(text).len() == 1 => ("char", "a character has no literal"),
+                _ => ("all", "a container is not a range"),
+            };
+            let retry = |this: &mut Self| {
+                let mut changed = arguments.to_vec();
+                changed[index] = this.postfix(Symbol::new(member), argument, place);
+                resolves(this, &changed).then_some(())
+            };
+            if let Some(&node) = self.enclosing(place).first().filter(|&&node| self.span(node) == place)
+                && self.attempt(retry).is_some()
+            {
+                let mut changes = if self.terms(node).is_some() { parentheses(place).to_vec() } else { Vec::new() };
+                changes.push(insertion(place.file, place.end, format!(".{member}")));
+                return diagnostic.guess(format!("{why}; {}", self.advice(place, &changes)), changes);
+            }
+        }
+        diagnostic
+    }
+
     /// For the value at `span`, if it is a number of the wrong type.
     fn with_number_conversion(&self, diagnostic: Diagnostic, span: Span, from: Type, to: Type) -> Diagnostic {
         if from == to || self.number_scalar(from).is_none() || self.number_scalar(to).is_none() {
@@ -225,6 +273,18 @@ impl Compilation {
         let changes =
             vec![insertion(span.file, span.start, self.describe(to) + "("), insertion(span.file, span.end, ")")];
         self.with_rewrite(diagnostic.note("numbers of different types never convert implicitly"), span, changes)
+    }
+
+    pub(crate) fn lost_assignment(&self, choice: Choice, target: ExprId, operator: Span) -> Diagnostic {
+        let message = format!("this changes a converted copy of `{}`", self.quote(self.expr(target).span));
+        let warning = Diagnostic::warning("lost-assignment", operator, message);
+        choice.function().into_iter().fold(warning, |warning, function| {
+            let Function { span, ref parameters, .. } = self.functions[function];
+            let (from, to) = (self.describe(self.ty(target).base()), self.describe(parameters[0].ty.base()));
+            warning
+                .label(span, format!("chosen because `{from}` converts to `{to}`"))
+                .help(format!("move it and `{to}` to a package of their own, so that only a `{to}` finds it"))
+        })
     }
 
     pub(crate) fn mismatch(&mut self, expr: ExprId, to: Type) -> Diagnostic {

@@ -11,26 +11,39 @@ const SHOWN_CANDIDATES: usize = 4;
 
 impl Compilation {
     /// The error in the words of a `[refusal("…")]` candidate whose clause failed. The first line is the message and
-    /// the others are help; `{name}` stands for the datatype of the argument for that parameter.
-    pub(super) fn refusal(&self, code: &'static str, span: Span, steps: &[TraceStep]) -> Option<Diagnostic> {
+    /// the others are help.
+    pub(super) fn refusal(&mut self, code: &'static str, span: Span, steps: &[TraceStep]) -> Option<Diagnostic> {
         let mut tried = steps.iter().flat_map(|step| step.tried.iter().map(move |tried| (step, tried)));
         tried.find_map(|(step, tried)| {
             let (Candidate::Template(template), Err(Rejection::Clause { .. })) = (tried.candidate, &tried.verdict)
             else {
                 return None;
             };
-            let Template { modifiers, parameters: Query::Done(Some(parameters)), .. } = &self.templates[template]
-            else {
-                return None;
-            };
+            let (text, parameters) = (self.templates[template].modifiers.refusal?, self.parameters(template)?);
             let types = tried.builds.into_iter().chain(step.arguments.iter().map(|&argument| self.ty(argument)));
-            let text = parameters.list.iter().zip(types).fold(modifiers.refusal?.to_string(), |text, (it, ty)| {
-                text.replace(&format!("{{{}}}", it.name), &self.describe(ty.base()))
-            });
-            let mut lines = text.lines();
+            let arguments: Vec<(Symbol, Type)> = parameters.list.iter().map(|it| it.name).zip(types).collect();
+            let mut lines = text.as_str().lines().filter_map(|line| self.filled_in(line, &arguments, span));
             let error = Diagnostic::error(code, span, lines.next()?);
             Some(lines.fold(error, Diagnostic::help))
         })
+    }
+
+    /// `{x}` stands for the datatype of the argument for `x`, and `{x.Name}` for a type that it declares, if it does.
+    fn filled_in(&mut self, line: &str, arguments: &[(Symbol, Type)], span: Span) -> Option<String> {
+        let mut line = line.to_owned();
+        for &(name, ty) in arguments {
+            while let Some((_, rest)) = line.split_once(&format!("{{{name}."))
+                && let Some((member, _)) = rest.split_once('}')
+            {
+                let decls = self.lookup_inside(self.datatypes[ty.datatype()].body, Symbol::new(member));
+                let decls = self.without_aliases(decls, span);
+                let (decl, _) = *self.entries(decls).first()?;
+                let declared = self.attempt(|this| this.named_type(this.decls[decl].kind, span))?;
+                line = line.replace(&format!("{{{name}.{member}}}"), &self.describe(declared.base()));
+            }
+            line = line.replace(&format!("{{{name}}}"), &self.describe(ty.base()));
+        }
+        Some(line)
     }
 
     pub(super) fn ambiguity(&mut self, step: &TraceStep, span: Span) -> Diagnostic {
@@ -71,8 +84,9 @@ impl Compilation {
         }
         let total = rejected.len();
         rejected.sort_by_key(|entry| std::cmp::Reverse(entry.0));
-        // Whoever calls by name means one of the few functions that have it, but an operator is everybody's.
-        rejected.retain(|entry| entry.0 > 0 || total <= 2 && words.is_empty());
+        // Whoever calls by name means one of the few functions that have it, but a symbol is everybody's.
+        let is_word = steps.last().is_some_and(|step| step.name.as_str().starts_with(char::is_alphabetic));
+        rejected.retain(|entry| entry.0 > 0 || total <= 2 && (words.is_empty() || is_word));
         // The library's other comparisons would only repeat what its direct ones say.
         if rejected.iter().any(|entry| entry.1.rewrites.is_empty()) {
             rejected.retain(|entry| entry.1.rewrites.is_empty() || self.is_own(entry.2.candidate));
@@ -80,7 +94,10 @@ impl Compilation {
         for &(_, step, tried) in rejected.iter().take(SHOWN_CANDIDATES) {
             let Err(rejection) = tried.verdict else { continue };
             let words = if step.rewrites.is_empty() { words } else { &[] };
-            let reason = self.explain_rejection(rejection, &step.arguments, usize::from(tried.builds.is_some()), words);
+            // Nobody counts `f` among the arguments of `f(x)`.
+            let callable = usize::from(step.name == sym::CALL && step.rules.is_member);
+            let hidden = callable + usize::from(tried.builds.is_some());
+            let reason = self.explain_rejection(rejection, &step.arguments[callable..], hidden, words);
             let via = step
                 .rewrites
                 .last()

@@ -26,12 +26,14 @@ impl Compilation {
                 changed[index] = this.placeholder(ty.base().mutable(), span);
                 resolves(this, &changed).then_some(())
             };
-            matches!(object.category(), Category::Const | Category::Plain) && self.attempt(retry).is_some()
+            let is_ct = self.expr(arguments[index]).is_constant && !self.context.in_ct;
+            (is_ct || matches!(object.category(), Category::Const | Category::Plain)) && self.attempt(retry).is_some()
         })?;
         let Expr { span: argument, ty, is_constant, .. } = *self.expr(arguments[index]);
         let is_implied = span.contains(argument) || argument.contains(span);
         let changer = if is_implied { "this".to_owned() } else { format!("`{}`", self.quote(span)) };
         let nature = match ty.is_place() || ty.is_reference() {
+            true if is_constant && !self.context.in_ct => "a compile-time variable, in run-time code",
             true => "const",
             false if is_constant => "a compile-time value",
             false => "a value with no address",

@@ -70,20 +70,11 @@ impl Compilation {
         span: Span,
         is_unknown: bool,
     ) -> Diagnostic {
-        if super::spelling::own_word(self.sources.text(span)).is_some() {
+        // The modules that imitate other languages have such words too, and change what much else means.
+        if names.iter().any(|name| self.is_foreign_word(name.as_str())) {
             return diagnostic;
         }
-        if self.lessons.catalogue.is_none() {
-            self.lessons.catalogue = Catalogue::load(self).map(Box::new);
-        }
-        let Some(catalogue) = &mut self.lessons.catalogue else { return diagnostic };
-        let mut modules: Vec<String> = Vec::new();
-        for module in names.iter().flat_map(|&name| catalogue.providers(name)) {
-            if !modules.contains(&module) {
-                modules.push(module);
-            }
-        }
-        self.restore_file_names();
+        let modules = self.modules_with(names);
         let (written, another) = (self.quote(span), if is_unknown { "" } else { "another " });
         for (index, module) in modules.iter().take(MOST_MODULES_TRIED).enumerate() {
             let Some(change) = self.line_at_top(span.file, &format!("import {module}")) else { break };
@@ -95,6 +86,22 @@ impl Compilation {
             };
         }
         diagnostic
+    }
+
+    pub(super) fn modules_with(&mut self, names: &[Symbol]) -> Vec<String> {
+        if self.lessons.catalogue.is_none() {
+            self.lessons.catalogue = Catalogue::load(self).map(Box::new);
+        }
+        let mut modules: Vec<String> = Vec::new();
+        for catalogue in self.lessons.catalogue.iter_mut() {
+            for module in names.iter().flat_map(|&name| catalogue.providers(name)) {
+                if !modules.contains(&module) {
+                    modules.push(module);
+                }
+            }
+        }
+        self.restore_file_names();
+        modules
     }
 
     /// How the present module can write the path of a module that has `decl`.

@@ -1,5 +1,6 @@
 //! Errors inside instances: the user's own line first, then the chain of instantiations that led from it.
 
+use rustc_hash::FxHashSet;
 use sparrow_syntax::{Diagnostic, Label};
 
 use crate::Compilation;
@@ -7,6 +8,7 @@ use crate::model::*;
 
 /// How many links a message shows from each end of a chain.
 const SHOWN_LINKS: usize = 3;
+const NEEDS: &str = "this needs";
 
 impl Compilation {
     pub(crate) fn with_instantiations(
@@ -33,7 +35,7 @@ impl Compilation {
         if self.sources.is_library(place)
             && let Some(own) = chain.iter().find(|link| !self.sources.is_library(link.span))
         {
-            let message = format!("this needs {}", self.describe_instantiation(own));
+            let message = format!("{NEEDS} {}", self.describe_instantiation(own));
             diagnostic.labels.insert(0, Label { span: own.span, message });
             diagnostic.fixes.clear();
         }
@@ -44,6 +46,22 @@ impl Compilation {
             .notes
             .extend(super::shortened(&chain, SHOWN_LINKS, line, |count| format!("… through {count} more instances")));
         diagnostic
+    }
+
+    /// A wrong argument fails in many places of the library. One of them for each line of the user's says enough.
+    pub(crate) fn drop_library_echoes(&mut self) {
+        let (sources, mut seen) = (&self.sources, FxHashSet::default());
+        self.diagnostics.retain(|diagnostic| {
+            let is_refusal = diagnostic.code == "refused";
+            let [own, inner, ..] = &diagnostic.labels[..] else {
+                let line =
+                    diagnostic.span().filter(|_| is_refusal).map(|it| (it.file, sources.file(it.file).line(it.start)));
+                return line.is_none_or(|line| seen.insert((line, diagnostic.message.clone())));
+            };
+            let is_inside = diagnostic.is_error() && own.message.starts_with(NEEDS) && sources.is_library(inner.span);
+            !is_inside
+                || seen.insert(((own.span.file, sources.file(own.span.file).line(own.span.start)), String::new()))
+        });
     }
 
     fn describe_instantiation(&self, link: &Instantiation) -> String {

@@ -5,6 +5,7 @@ mod candidates;
 mod constness;
 mod describe;
 mod fixes;
+mod foreign;
 mod grouping;
 mod hiding;
 mod imports;

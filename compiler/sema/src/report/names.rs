@@ -1,8 +1,8 @@
 //! Names that are not found, and what may have been meant.
 
-use sparrow_syntax::{Diagnostic, Span, Symbol};
+use sparrow_syntax::{Diagnostic, Node, Span, Symbol};
 
-use super::spelling::own_word;
+use super::surroundings::{Change, insertion};
 use crate::Compilation;
 use crate::calls::Site;
 use crate::model::*;
@@ -29,7 +29,9 @@ impl Compilation {
                 false if !this.is_teaching(span) => diagnostic,
                 false => {
                     let diagnostic = this.with_imports(diagnostic, &[name], span, true);
-                    this.suggest_name(diagnostic, name, span, &scopes)
+                    let diagnostic = this.with_own_spellings(diagnostic, name, span);
+                    let diagnostic = this.suggest_name(diagnostic, name, span, &scopes);
+                    this.with_foreign_use(diagnostic, name, span)
                 }
             }
         })
@@ -55,13 +57,40 @@ impl Compilation {
         }
         let diagnostic =
             Diagnostic::error("no-member", site.focus, format!("`{}` has no member `{name}`", self.describe(ty)));
-        let around = self.lookup(name);
+        if !self.is_teaching(site.focus) {
+            return diagnostic;
+        }
+        let diagnostic = self.with_own_spellings(diagnostic, name, site.focus);
+        let Some((whole, call)) = self.as_plain_call(name, site) else { return diagnostic };
+        let (around, advice) = (self.lookup(name), self.advice(whole, &call));
         if self.any_decl(around, |kind| matches!(kind, DeclKind::Function(_))) {
             return diagnostic
-                .note(format!("`a.{name}` looks only in the datatype and beside it, not in the scopes around the call"))
-                .help(format!("write `{name}(a)` or `a {name}`"));
+                .note(format!("`.{name}` looks only in the datatype and beside it, not in the scopes around the call"))
+                .fix(advice, call);
         }
-        self.suggest_name(diagnostic, name, site.focus, &[body, home])
+        let mut diagnostic = self.suggest_name(diagnostic, name, site.focus, &[body, home]);
+        for module in self.modules_with(&[name]) {
+            let import = self.line_at_top(whole.file, &format!("import {module}"));
+            diagnostic =
+                diagnostic.guess(format!("{advice}, with `import {module}`"), call.iter().cloned().chain(import));
+        }
+        diagnostic
+    }
+
+    /// Where `a.name(b)` is written, and what turns it into `name(a, b)`.
+    fn as_plain_call(&self, name: Symbol, site: Site) -> Option<(Span, Vec<Change>)> {
+        let path = self.enclosing(site.focus);
+        let (&member, parent) = (path.get(1)?, path.get(2));
+        let Node::Member { base, .. } = self.ast.node(member) else { return None };
+        let (whole, first_argument) = match parent.map(|&parent| (parent, self.ast.node(parent))) {
+            Some((call, Node::Call { callee, arguments })) if callee == member => {
+                (self.span(call), self.ast.list(arguments).first().map(|&first| self.span(first).start))
+            }
+            _ => (self.span(member), None),
+        };
+        let after = Span { start: self.span(base).end, end: first_argument.unwrap_or(whole.end), ..whole };
+        let ending = if first_argument.is_some() { ", " } else { ")" };
+        Some((whole, vec![insertion(whole.file, whole.start, format!("{name}(")), (after, ending.to_owned())]))
     }
 
     /// Adds the name in `scopes` that is nearest to `name`, if any is near.
@@ -72,15 +101,17 @@ impl Compilation {
         span: Span,
         scopes: &[ScopeId],
     ) -> Diagnostic {
-        if !self.is_teaching(span) {
+        if !self.is_teaching(span) || self.is_foreign_word(name.as_str()) {
             return diagnostic;
         }
         let names = self.names_in(scopes);
-        let near =
-            own_word(name.as_str()).or_else(|| super::nearest(name.as_str(), names.iter().map(|it| it.as_str())));
-        let Some(near) = near else { return diagnostic };
-        // Beside an exact match, or among symbols, a near one is mentioned only if it compiles.
-        let is_likely = diagnostic.fixes.is_empty() && !name.as_str().starts_with(sparrow_syntax::is_operator_char);
+        let near = super::nearest(name.as_str(), names.iter().map(|it| it.as_str()));
+        // Dropping the last symbols of `==-` would drop a sign.
+        let drops_symbols =
+            |near: &&str| name.as_str().strip_prefix(near).is_some_and(|it| it.starts_with(['-', '!', '+']));
+        let Some(near) = near.filter(|near| !drops_symbols(near)) else { return diagnostic };
+        // Beside an exact match, or for an operator, a near one is mentioned only if it compiles.
+        let is_likely = diagnostic.fixes.is_empty() && diagnostic.code != "no-operator";
         let add = if is_likely { Diagnostic::fix } else { Diagnostic::guess };
         add(diagnostic, format!("did you mean `{near}`?"), [(span, near.to_owned())])
     }

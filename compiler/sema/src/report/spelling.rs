@@ -1,6 +1,8 @@
 //! What was meant is clear, but Sparrow spells it differently.
 
-use sparrow_syntax::{Diagnostic, Node, Span, Symbol, indexing_mistake, is_operator_char, keyword_meant_by};
+use sparrow_syntax::{
+    Diagnostic, Node, NodeId, Span, Symbol, indexing_mistake, is_operator_char, keyword_meant_by, sym,
+};
 
 use super::surroundings::insertion;
 use crate::Compilation;
@@ -10,32 +12,34 @@ use crate::operators::{Form, OperatorCall};
 /// What follows `oper_` in the names that declare how an operator groups.
 const PROPERTIES: [&str; 7] = ["precedence", "assoc", "nonassoc", "chained", "typed", "family", "second"];
 
-/// The Sparrow spelling of a word that other languages have.
-pub(super) fn own_word(foreign: &str) -> Option<&'static str> {
-    Some(match foreign {
-        "nil" | "None" | "nullptr" | "NULL" => "null",
-        "True" => "true",
-        "False" => "false",
-        "self" => "this",
-        "and" => "&&",
-        "or" => "||",
-        _ => return None,
-    })
-}
-
 impl Compilation {
     /// `v[i]` and `class Point` parse, but as something else. They are syntax errors in all but name, and like those
     /// they stand alone: whatever else was found is likely to be their echo.
     pub(super) fn report_misread_syntax(&mut self) {
         const MOST_ERRORS_EXAMINED: usize = 100;
-        let errors = self.diagnostics.iter().filter(|it| it.is_error() && !self.has_syntax_errors);
-        let places = errors.take(MOST_ERRORS_EXAMINED).filter_map(Diagnostic::span);
-        let mut mistakes: Vec<Diagnostic> = places.filter_map(|span| self.misread_syntax(span)).collect();
+        let mut diagnostics = std::mem::take(&mut self.diagnostics);
+        let mut mistakes = Vec::new();
+        for error in diagnostics.iter_mut().filter(|it| it.is_error()).take(MOST_ERRORS_EXAMINED) {
+            let Some(span) = error.span().filter(|&span| !self.sources.is_library(span)) else { continue };
+            let misread = (!self.has_syntax_errors).then(|| self.misread_syntax(span)).flatten();
+            mistakes.extend(misread.or_else(|| self.foreign_line(span)));
+            if let Some(changes) = self.braces_around_body(span) {
+                *error = error.clone().guess("this is read as part of the condition; put the body in braces", changes);
+            }
+        }
         mistakes.dedup();
+        let line = |diagnostic: &Diagnostic| diagnostic.span().map(|it| self.lines_of(Span { end: it.start, ..it }));
+        let wrong_lines: Vec<_> =
+            diagnostics.iter().filter(|it| it.is_error()).take(MOST_ERRORS_EXAMINED).map(line).collect();
+        // On a line that is misread, the `=` is not the mistake.
+        diagnostics.retain(|it| it.code != "stray-equals" || !wrong_lines.contains(&line(it)));
         if !mistakes.is_empty() {
-            self.diagnostics = mistakes;
+            diagnostics.retain(|it| self.has_syntax_errors && mistakes.iter().all(|mistake| line(mistake) != line(it)));
+            diagnostics.extend(mistakes);
+            diagnostics.sort_by_key(|it| it.span().map(|span| (span.file, span.start)));
             self.has_syntax_errors = true;
         }
+        self.diagnostics = diagnostics;
     }
 
     fn misread_syntax(&self, span: Span) -> Option<Diagnostic> {
@@ -78,15 +82,41 @@ impl Compilation {
         })
     }
 
-    /// For an infix operator that became postfix, because its line ends there.
+    /// For an infix operator that became postfix or prefix, because its line ends or starts there.
     pub(super) fn with_continued_line(&self, diagnostic: Diagnostic, call: &OperatorCall) -> Diagnostic {
-        let focus = call.site.focus;
-        let rest = self.sources.text(Span { start: focus.end, ..self.lines_of(focus) }).trim_start();
-        if call.form != Form::Postfix || !(rest.is_empty() || rest.starts_with("//")) {
-            return diagnostic;
+        let (focus, line) = (call.site.focus, self.lines_of(call.site.focus));
+        let is_first = line.start > 0 && self.sources.text(Span { end: focus.start, ..line }).trim().is_empty();
+        let (title, end) = match call.form {
+            Form::Postfix if self.ends_line(focus) => {
+                (format!(r"the statement ends with its line; to continue it, write `{} \`", call.name), focus.end)
+            }
+            Form::Prefix if is_first => (r"to continue the line above, end it with `\`".to_owned(), line.start - 1),
+            _ => return diagnostic,
+        };
+        diagnostic.guess(title, [insertion(focus.file, end, r" \")])
+    }
+
+    fn ends_line(&self, span: Span) -> bool {
+        let rest = self.sources.text(Span { start: span.end, ..self.lines_of(span) }).trim_start();
+        rest.is_empty() || rest.starts_with("//")
+    }
+
+    /// A sign may also follow its number, so a sum that is broken after its `+` or `-` compiles, to something else.
+    pub(crate) fn check_trailing_sign(&mut self, operator: NodeId, sequence: NodeId) {
+        let focus = self.span(operator);
+        if let Some(name @ (sym::PLUS | sym::MINUS)) = self.ast.symbol(operator)
+            && self.operators.last_called.is_some_and(|called| self.functions[called].modifiers.intrinsic.is_some())
+            && self.ends_line(focus)
+        {
+            self.warn(|this| {
+                let message = format!("this `{name}` is a postfix sign, because the statement ends with its line");
+                let operand = this.quote(Span { end: focus.start, ..this.span(sequence) });
+                Diagnostic::warning("trailing-sign", focus, message).note(format!("it means `{name}({operand})`")).fix(
+                    format!(r"to continue on the next line, write `{name} \`"),
+                    [insertion(focus.file, focus.end, r" \")],
+                )
+            });
         }
-        let title = format!(r"the statement ends with its line; to continue it, write `{} \`", call.name);
-        diagnostic.guess(title, [insertion(focus.file, focus.end, r" \")])
     }
 
     /// The error for a function's name that stands alone where a call with no arguments fails.

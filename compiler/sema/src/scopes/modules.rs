@@ -129,8 +129,8 @@ impl Compilation {
                 };
                 let message = format!("cannot read `{}`: {reason}", path.display());
                 self.diagnostics.push(match imported_at {
-                    Some(span) => Diagnostic::error("unreadable", span, message),
-                    None => Diagnostic::unplaced(Severity::Error, "unreadable", message),
+                    Some(span) => Diagnostic::error("cannot-read", span, message),
+                    None => Diagnostic::unplaced(Severity::Error, "cannot-read", message),
                 });
                 None
             }

@@ -62,7 +62,8 @@ pub fn completions(analysis: &mut Analysis, (position, after_dot): (Position, bo
         }
     };
     // Another file's `_field` can be reached, but is not meant to be.
-    let is_meant = |it: &Declaration| !it.name.starts_with('_') || it.span.file == analysis.file;
+    let is_meant =
+        |it: &Declaration| !(it.name.starts_with('_') || it.name == "ctorFromCt") || it.span.file == analysis.file;
     declarations.into_iter().filter(is_meant).map(item).collect()
 }
 
