@@ -59,14 +59,16 @@ impl Abi {
             Architecture::X86_64 => system_v_pieces(aggregate),
             Architecture::Aarch64 => aapcs_pieces(aggregate),
         };
-        let built_in_place = if simple { Mode::Address } else { Mode::Memory };
         let result = match &signature.result {
             Returning::Nothing => None,
             Returning::Scalar(scalar) => Some(scalar_mode(*scalar)),
-            Returning::InPlace(layout) => Some(built_in_place(*layout)),
+            // LLVM takes `sret` to mean that nothing else reaches the object, and a constructor may know better.
+            Returning::InPlace(layout) if convention != Convention::C => Some(Mode::Address(*layout)),
+            Returning::InPlace(layout) => Some(Mode::Memory(*layout)),
             Returning::Aggregate(aggregate) => Some(match pieces(aggregate) {
                 Some(pieces) => Mode::Pieces(aggregate.layout, pieces),
-                None => built_in_place(aggregate.layout),
+                None if simple => Mode::Address(aggregate.layout),
+                None => Mode::Memory(aggregate.layout),
             }),
         };
 

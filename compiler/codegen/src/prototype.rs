@@ -6,7 +6,7 @@ use inkwell::AddressSpace;
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
 use inkwell::types::{ArrayType, BasicMetadataTypeEnum, BasicType, BasicTypeEnum, FunctionType};
-use sparrow_ir::{Layout, Scalar, Signature};
+use sparrow_ir::{Layout, Returning, Scalar, Signature};
 
 use crate::abi::{Abi, Convention, Mode, Piece, PieceKind};
 use crate::machine::Architecture;
@@ -26,7 +26,11 @@ impl<'ctx> Prototype<'ctx> {
         let mut attributes = Vec::new();
         let mut describe = |location, mode: &Mode, memory_attribute| {
             if convention != Convention::Simple {
-                let described = mode_attributes(context, mode, memory_attribute);
+                let mut described = mode_attributes(context, mode, memory_attribute);
+                // An object that is built in place may be a global, which its constructor can also reach by name.
+                if memory_attribute == "sret" && matches!(signature.result, Returning::InPlace(_)) {
+                    described.retain(|&other| other != attribute(context, "noalias", 0));
+                }
                 attributes.extend(described.into_iter().map(|attribute| (location, attribute)));
             }
         };

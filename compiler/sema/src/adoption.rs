@@ -30,9 +30,15 @@ impl Compilation {
         }
     }
 
-    /// Notes that the code being checked has met something wrong in `scope`, whose error must then be heard.
-    pub(crate) fn depend_on_errors_of(&mut self, scope: ScopeId) {
-        self.instance_around(scope).into_iter().for_each(|instance| self.adopt(instance));
+    /// Notes that the code being checked rests on a declaration of `scope`, whose errors must then be heard.
+    pub(crate) fn adopt_around(&mut self, scope: ScopeId) {
+        self.unadopted_around(scope).into_iter().for_each(|instance| self.adopt(instance));
+    }
+
+    pub(crate) fn unadopted_around(&self, scope: ScopeId) -> Vec<ScopeId> {
+        let in_instances = self.scope_chain(scope).take_while(|&scope| self.scopes[scope].instantiation.is_some());
+        let instances = in_instances.filter_map(|scope| self.instance_around(scope));
+        instances.filter(|instance| !self.adoption.adopted.contains(instance)).collect()
     }
 
     /// Where the errors and needs of the code being checked wait, if the program may never need that code.

@@ -146,7 +146,7 @@ impl Compilation {
         smallvec::SmallVec::from_slice(self.ast.list(list))
     }
 
-    /// Makes room for what `bytes` of dense source may need. An arena that grows is copied, and touches twice the memory.
+    /// Makes room for what `bytes` of dense source may need. An arena that grows touches twice the memory.
     pub(crate) fn reserve_for_source(&mut self, bytes: usize) {
         let bytes = bytes.min(4 << 20);
         self.hir.exprs.reserve(bytes / 2);

@@ -1,10 +1,8 @@
 //! Where the checker is, and where its errors go.
 
-use std::borrow::Cow;
-use std::cell::{Cell, RefCell};
 use std::mem;
 
-use sparrow_syntax::{Diagnostic, FileId, Origin, SourceFile, SourceMap, Span};
+use sparrow_syntax::{Diagnostic, Span};
 
 use crate::Compilation;
 use crate::compilation::with_stack;
@@ -12,6 +10,7 @@ use crate::declarations::Modifiers;
 use crate::expressions::Expansion;
 use crate::model::*;
 use crate::report::Trace;
+use crate::whereabouts::CURRENT_PLACE;
 
 pub(crate) struct Context {
     pub scope: ScopeId,
@@ -30,8 +29,8 @@ pub(crate) struct Context {
     pub in_loop: bool,
     /// Set when a resolution looked at the values of its arguments, and so cannot be cached by their types.
     pub read_values: bool,
-    /// Set by a `#$T` that may turn out to be evaluated.
-    pub made_placeholder: bool,
+    /// The ct operands and arguments that stand before what is being checked, and must be evaluated before it.
+    pub waiting: Vec<ExprId>,
     pub expansion: Option<Expansion>,
     /// While a macro call among declarations expands: its modifiers and its place in source order.
     pub declaring: Option<(Modifiers, u32)>,
@@ -59,7 +58,7 @@ impl Context {
             allows_second_attempt: true,
             in_loop: false,
             read_values: false,
-            made_placeholder: false,
+            waiting: Vec::new(),
             expansion: None,
             declaring: None,
             last_lifetime_call: None,
@@ -67,33 +66,6 @@ impl Context {
             trace: None,
         }
     }
-}
-
-thread_local! {
-    static CURRENT_PLACE: Cell<Option<Span>> = const { Cell::new(None) };
-    /// Each file's name and text, which a panic hook cannot borrow from the compilation.
-    static FILES: RefCell<Vec<(String, Cow<'static, str>)>> = const { RefCell::new(Vec::new()) };
-}
-
-/// The statement that this thread's compilation is working on, as `FILE:LINE:COLUMN`, for an internal error's report.
-pub fn current_place() -> Option<String> {
-    let span = CURRENT_PLACE.get()?;
-    let (name, text) = FILES.with(|files| files.try_borrow().ok()?.get(span.file.index()).cloned())?;
-    let mut sources = SourceMap::default();
-    let file = sources.add(name, text, Origin::User);
-    Some(sources.place(Span { file, ..span }))
-}
-
-#[inline]
-pub(crate) fn set_current_place(span: Span) {
-    CURRENT_PLACE.set(Some(span));
-}
-
-pub(crate) fn register_file(file: FileId, source: &SourceFile) {
-    FILES.with_borrow_mut(|files| {
-        files.resize(file.index(), Default::default());
-        files.push((source.name.clone(), source.text.clone()));
-    });
 }
 
 impl Compilation {

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::path::Path;
 
 use rustc_hash::FxHashSet;
-use sparrow_syntax::{Diagnostic, Label, NodeId, Span};
+use sparrow_syntax::{Diagnostic, NodeId};
 
 use crate::Compilation;
 use crate::model::*;
@@ -19,7 +19,7 @@ pub(crate) struct Work {
     pub tests: Vec<FunctionId>,
     pub starts_at_tests: bool,
     /// The uses of each instance after its first.
-    later_uses: Vec<Use>,
+    pub later_uses: Vec<Use>,
     /// What each instance has said through `refuse` or `warn` to its first user, and must say to the others.
     pub refusals: Vec<(FunctionId, Diagnostic)>,
 }
@@ -37,6 +37,9 @@ impl Compilation {
     pub fn check_file(&mut self, path: &Path) -> Option<NodeId> {
         let module = self.load_main_module(path)?;
         self.finish_work();
+        if !self.has_errors() {
+            self.exported_functions();
+        }
         self.finish_diagnostics(path);
         Some(self.modules.all[module].root)
     }
@@ -63,22 +66,6 @@ impl Compilation {
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| (span.file, span.start)));
     }
 
-    fn repeat_refusals(&mut self) {
-        let mut repeated = FxHashSet::default();
-        while let Some((refuser, refusal)) = self.work.refusals.pop() {
-            if !repeated.insert((refuser, refusal.message.clone())) {
-                continue;
-            }
-            let calls: Vec<Use> =
-                self.work.later_uses.iter().copied().filter(|call| call.function == refuser).collect();
-            for Use { span, within, .. } in calls {
-                let labels = vec![Label { span, message: String::new() }];
-                let is_same_library = self.sources.is_library(span) || span.file == self.functions[refuser].span.file;
-                self.publish(Diagnostic { labels, ..refusal.clone() }, within.filter(|_| is_same_library));
-            }
-        }
-    }
-
     /// The scope's own declarations, in source order.
     pub(crate) fn declarations_of(&mut self, scope: ScopeId) -> Vec<DeclId> {
         self.prepare(scope);
@@ -100,7 +87,7 @@ impl Compilation {
 
     pub(crate) fn check_declaration(&mut self, decl: DeclId) {
         let Decl { kind, span, .. } = self.decls[decl];
-        crate::context::set_current_place(span);
+        crate::whereabouts::set_current_place(span);
         match kind {
             DeclKind::Function(template) => self.check_function_declaration(template),
             DeclKind::GenericDatatype(template) | DeclKind::GenericPackage(template) => _ = self.parameters(template),
@@ -141,68 +128,5 @@ impl Compilation {
                     .help("the arguments are in `programArgs`, and `exit` in `os` sets the status")
             });
         }
-    }
-
-    /// Notes that the code being checked calls `function` or takes its address.
-    #[inline]
-    pub(crate) fn note_use(&mut self, function: FunctionId, span: Span) {
-        if !self.context.is_unevaluated {
-            self.note_dependence(function, span);
-        }
-    }
-
-    /// Notes that `function`'s errors are also those of the code being checked.
-    #[inline]
-    pub(crate) fn note_dependence(&mut self, function: FunctionId, span: Span) {
-        let Function { is_reached, scope, .. } = self.functions[function];
-        if !is_reached || self.scopes[scope].instantiation.is_some() {
-            self.work.uses.push(Use { function, span, within: self.current_instantiation() });
-        }
-    }
-
-    /// Hands the uses from `first` on to `user`. They count once it is reached itself.
-    pub(crate) fn settle_uses(&mut self, first: usize, user: Option<FunctionId>) {
-        if self.work.uses.len() <= first {
-            return;
-        }
-        let uses = self.work.uses.split_off(first);
-        match user.map(|user| &mut self.functions[user]) {
-            Some(user) if !user.is_reached => user.held.get_or_insert_default().uses.extend(uses),
-            _ => self.reach(uses.into()),
-        }
-    }
-
-    pub(crate) fn reach_function(&mut self, function: FunctionId) {
-        self.reach([Use { function, span: self.functions[function].span, within: None }].into());
-    }
-
-    fn reach(&mut self, mut uses: VecDeque<Use>) {
-        while let Some(Use { function, span, within }) = uses.pop_front() {
-            if std::mem::replace(&mut self.functions[function].is_reached, true) {
-                self.work.later_uses.push(Use { function, span, within });
-                continue;
-            }
-            // The first to ask for an instance may have been a probe, which is not what a message should blame.
-            if let Some(own) = self.scopes[self.functions[function].scope].instantiation
-                && self.instantiations[own].instance == Some(Instance::Function(function))
-                && !self.instantiation_chain(within).any(|link| link == own)
-            {
-                let own = &mut self.instantiations[own];
-                (own.span, own.parent) = (span, within);
-            }
-            self.queue(Job::Body(function));
-            if let Some(mut held) = self.functions[function].held.take() {
-                uses.extend(held.uses.drain(..));
-                self.release(*held);
-            }
-        }
-    }
-
-    /// `innermost`, then the instantiation that asked for it, and so on.
-    pub(crate) fn instantiation_chain(
-        &self,
-        innermost: Option<InstantiationId>,
-    ) -> impl Iterator<Item = InstantiationId> {
-        std::iter::successors(innermost, |&link| self.instantiations[link].parent)
     }
 }

@@ -19,19 +19,21 @@ mod lower;
 mod model;
 mod operators;
 pub mod query;
+mod reach;
 mod report;
 mod scopes;
 mod statements;
+mod whereabouts;
 
 use std::borrow::Cow;
 use std::io;
 use std::path::{Path, PathBuf};
 
 pub use compilation::Compilation;
-pub use context::current_place;
 pub use declarations::TEST_VARIABLE;
 pub use lower::Lowering;
 pub use operators::fold;
+pub use whereabouts::current_place;
 
 /// The compiler's only way to the outside.
 pub trait Loader {

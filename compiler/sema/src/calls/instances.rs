@@ -123,7 +123,7 @@ impl Compilation {
         if let Some(clause) = clause {
             // A clause that asks about this very call finds it not viable.
             if self.calls.open_clauses.contains(&(template, key.clone())) {
-                self.provisional += 1;
+                self.assume_open_question_fails();
                 return Err(rejection(scope));
             }
             let before = self.provisional;

@@ -78,6 +78,7 @@ impl Compilation {
             return Err(Rejection::Conversion { argument: 0, to });
         }
         let function = self.only_instance(template, &parameters);
+        self.learn_whether_result_is_ct(function);
         self.match_parameters(function, arguments, rules)
     }
 

@@ -22,6 +22,10 @@ pub(crate) struct CallCaches {
     resolutions: FxHashMap<overloads::Key, Outcome>,
     pub satisfied: FxHashMap<(DatatypeId, ConceptId), Query<bool>>,
     pub open_concepts: u32,
+    /// How many provisional answers came from asking about an open concept or clause.
+    pub assumptions: u64,
+    /// The functions that each default argument uses, which count only where it is used itself.
+    pub uses_of_defaults: FxHashMap<ExprId, Vec<Use>>,
     open_clauses: FxHashSet<(TemplateId, InstanceKey)>,
     pub defaults: FxHashMap<(TemplateId, NodeId), Query<ExprId>>,
 }

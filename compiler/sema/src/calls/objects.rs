@@ -112,7 +112,13 @@ impl Compilation {
         let datatype = ty.datatype();
         let destructor = match self.datatypes[datatype].destructor {
             Query::Done(destructor) => destructor,
-            Query::Running => None,
+            Query::Running => {
+                if self.context.function.is_some() && !self.context.is_probe && !self.context.is_unevaluated {
+                    let Datatype { name, span: declared, .. } = self.datatypes[datatype];
+                    self.report_cycle("the choice of a destructor for", name, declared, span);
+                }
+                None
+            }
             Query::Fresh => {
                 self.datatypes[datatype].destructor = Query::Running;
                 let before = self.provisional;

@@ -3,6 +3,7 @@
 mod evaluate;
 mod host;
 mod macros;
+mod order;
 mod transfer;
 mod trees;
 mod values;

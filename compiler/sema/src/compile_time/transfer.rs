@@ -21,6 +21,9 @@ impl Compilation {
     fn transfer(&mut self, expr: ExprId) -> Option<ExprId> {
         let Expr { ty, span, is_int_literal, kind, .. } = *self.expr(expr);
         let ty = ty.base();
+        if !self.context.waiting.is_empty() && !self.is_pure(expr) && !self.context.is_unevaluated {
+            self.evaluate_waiting();
+        }
         if ty.is_void() {
             return Some(self.effect(expr));
         }

@@ -46,6 +46,10 @@ impl Compilation {
         if !self.require_constant(expr) {
             return None;
         }
+        if ty.is_reference() {
+            // Following it makes a new expression each time, which would call again whatever gave the reference.
+            self.evaluate(expr)?;
+        }
         let object = self.follow_all(expr);
         let object = if self.scalar_of(ty.base()).is_some() { self.load_unless_evaluated(object) } else { object };
         match (self.evaluate(object)?, self.scalar_of(ty.base())) {

@@ -69,12 +69,12 @@ impl Compilation {
             Some(&Query::Done(answer)) => return answer,
             // A datatype does not satisfy a concept on the strength of satisfying it.
             Some(Query::Running) => {
-                self.provisional += 1;
+                self.assume_open_question_fails();
                 return false;
             }
             _ => self.calls.satisfied.insert((datatype, concept), Query::Running),
         };
-        let before = self.provisional;
+        let (before, assumed_before) = (self.provisional, self.calls.assumptions);
         self.calls.open_concepts += 1;
         let answer = self.concept_base(concept).is_none_or(|base| self.satisfies(datatype, base))
             && match self.ast.node(node) {
@@ -85,9 +85,17 @@ impl Compilation {
                 _ => true,
             };
         self.calls.open_concepts -= 1;
-        let is_final = self.provisional == before || self.calls.open_concepts == 0;
+        // What the outermost question assumed about itself stands. Anything else that was unfinished may yet change.
+        let settled = if self.calls.open_concepts == 0 { self.calls.assumptions - assumed_before } else { 0 };
+        let is_final = self.provisional <= before + settled;
         self.calls.satisfied.insert((datatype, concept), if is_final { Query::Done(answer) } else { Query::Fresh });
         answer
+    }
+
+    /// Notes that a concept or a clause that is being decided has been taken not to hold.
+    pub(crate) fn assume_open_question_fails(&mut self) {
+        self.provisional += 1;
+        self.calls.assumptions += 1;
     }
 
     /// A scope in which the parameter of the written `concept` is a variable of `datatype`.

@@ -1,5 +1,6 @@
 //! Datatypes and their members. A datatype has an identity before anything else is known about it.
 
+use rustc_hash::FxHashSet;
 use sparrow_ir::Scalar;
 use sparrow_syntax::{Diagnostic, Node, NodeId, Span, Symbol, sym};
 
@@ -24,7 +25,7 @@ impl Compilation {
             instance_of: None,
             fields: Vec::new(),
             layout: Query::Fresh,
-            is_bitcopiable: Query::Fresh,
+            is_bitcopiable: None,
             destructor: Query::Fresh,
             operand_traits: None,
             generated: Vec::new(),
@@ -152,6 +153,9 @@ impl Compilation {
         written_type: Option<NodeId>,
         written_initialiser: Option<NodeId>,
     ) -> DeclId {
+        if let Datatype { representation: Representation::Scalar(_), name: owner, .. } = self.datatypes[datatype] {
+            self.fail("bad-modifier", span, |_| format!("`{owner}` is a machine scalar, so it can have no fields"));
+        }
         let Datatype { fields, body, .. } = &mut self.datatypes[datatype];
         let (index, body) = (fields.len() as u32, *body);
         let (ty, initialiser) = (Query::Fresh, Query::Fresh);
@@ -177,7 +181,7 @@ impl Compilation {
     pub(crate) fn field_type(&mut self, datatype: DatatypeId, index: u32, used: Span) -> Type {
         let ty = self.find_field_type(datatype, index, used);
         if ty.is_error() {
-            self.depend_on_errors_of(self.datatypes[datatype].body);
+            self.adopt_around(self.datatypes[datatype].body);
         }
         ty
     }
@@ -221,7 +225,7 @@ impl Compilation {
         match initialiser {
             Query::Done(expr) => {
                 if self.is_error(expr) {
-                    self.depend_on_errors_of(self.datatypes[datatype].body);
+                    self.adopt_around(self.datatypes[datatype].body);
                 }
                 return Some(expr);
             }
@@ -232,7 +236,11 @@ impl Compilation {
             Query::Fresh => self.field_mut(datatype, index).initialiser = Query::Running,
         }
         let Datatype { body, is_ct_only, .. } = self.datatypes[datatype];
-        let expr = self.within(body, |this| this.in_ct_if(is_ct_only, |this| this.expression(written)));
+        let expr = self.within(body, |this| {
+            let expr = this.in_ct_if(is_ct_only, |this| this.expression(written));
+            this.refuse_placeholders(expr);
+            expr
+        });
         self.field_mut(datatype, index).initialiser = Query::Done(expr);
         self.field_initialiser(datatype, index)
     }
@@ -264,24 +272,50 @@ impl Compilation {
     }
 
     pub(crate) fn is_bitcopiable(&mut self, datatype: DatatypeId) -> bool {
-        let Datatype { modifiers, is_bitcopiable, representation, span, .. } = self.datatypes[datatype];
-        match is_bitcopiable {
-            Query::Done(answer) => return answer,
-            _ if let Representation::Storage { element, .. } = representation => return self.is_bitwise(element),
-            _ if modifiers.has(Flag::Bitcopiable) || representation != Representation::Fields => return true,
-            _ if !modifiers.has(Flag::AutoBitcopiable) => return false,
-            // A reference back to the datatype is no reason against.
-            Query::Running => return true,
-            Query::Fresh => self.datatypes[datatype].is_bitcopiable = Query::Running,
+        self.known_to_be_bitcopiable(datatype).unwrap_or_else(|| self.has_only_bitcopiable_fields(datatype))
+    }
+
+    /// `None` if it depends on fields that have not been looked at.
+    fn known_to_be_bitcopiable(&mut self, datatype: DatatypeId) -> Option<bool> {
+        let Datatype { modifiers, is_bitcopiable, representation, .. } = self.datatypes[datatype];
+        match representation {
+            Representation::Storage { element, .. } => Some(self.is_bitwise(element)),
+            Representation::Fields if modifiers.has(Flag::Bitcopiable) => Some(true),
+            Representation::Fields if modifiers.has(Flag::AutoBitcopiable) => is_bitcopiable,
+            _ => Some(representation != Representation::Fields),
         }
-        let answer = self.field_indices(datatype).all(|index| {
-            self.field(datatype, index).ty == Query::Running || {
-                let field = self.field_type(datatype, index, span).datatype();
-                crate::compilation::with_stack(|| self.is_bitcopiable(field))
+    }
+
+    /// A search rather than a recursion, as references may lead in a circle, which is no reason against.
+    fn has_only_bitcopiable_fields(&mut self, root: DatatypeId) -> bool {
+        let (mut seen, mut pending, mut is_guess) = (FxHashSet::from_iter([root]), vec![root], false);
+        while let Some(datatype) = pending.pop() {
+            for index in self.field_indices(datatype) {
+                if self.field(datatype, index).ty == Query::Running {
+                    is_guess = true;
+                    continue;
+                }
+                let mut field = self.field_type(datatype, index, self.datatypes[datatype].span).datatype();
+                while let Representation::Storage { element, .. } = self.datatypes[field].representation
+                    && !element.is_reference()
+                {
+                    field = element.datatype();
+                }
+                match self.known_to_be_bitcopiable(field) {
+                    Some(true) => {}
+                    Some(false) => {
+                        self.datatypes[root].is_bitcopiable = Some(false);
+                        return false;
+                    }
+                    None => pending.extend(seen.insert(field).then_some(field)),
+                }
             }
-        });
-        self.datatypes[datatype].is_bitcopiable = Query::Done(answer);
-        answer
+        }
+        match is_guess {
+            true => self.provisional += 1,
+            false => seen.into_iter().for_each(|datatype| self.datatypes[datatype].is_bitcopiable = Some(true)),
+        }
+        true
     }
 }
 

@@ -107,6 +107,19 @@ impl Compilation {
         }
     }
 
+    /// A ct-only result makes a function ct, which decides whether it is a candidate. Only a result that is written
+    /// as a name is read this early, since any other may depend on the very call that is being resolved.
+    pub(crate) fn learn_whether_result_is_ct(&mut self, function: FunctionId) {
+        let Function { span, result, .. } = self.functions[function];
+        if result == Query::Fresh
+            && !self.sources.is_library(span)
+            && let Some(Written { result: Some(node), .. }) = self.written(function)
+            && self.ast.symbol(node).is_some()
+        {
+            self.find_result_type(function, span);
+        }
+    }
+
     fn find_result_type(&mut self, function: FunctionId, used: Span) -> Type {
         let Function { name, span, scope, result, .. } = self.functions[function];
         let Some(written) = self.written(function) else { return Type::VOID };
@@ -206,9 +219,7 @@ impl Compilation {
         self.context.handled_objects = self.lifetime_subject(function).map(|_| Vec::new());
         let checked = check(self);
         self.note_handled_object(checked);
-        if self.context.made_placeholder {
-            self.refuse_placeholders(checked);
-        }
+        self.refuse_placeholders(checked);
         checked
     }
 

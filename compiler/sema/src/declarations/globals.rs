@@ -23,6 +23,7 @@ impl Compilation {
 
     /// The global's name as an expression.
     pub(crate) fn global_value(&mut self, global: GlobalId, used: Span) -> ExprId {
+        self.adopt_around(self.globals[global].scope);
         let Some(shape) = self.global_shape(global, used).filter(|shape| !shape.ty.is_error()) else {
             return self.error_expr(used);
         };
@@ -68,6 +69,7 @@ impl Compilation {
         self.globals[global].build = Query::Running;
         let (build, destructor) = self.within(scope, |this| {
             let build = this.variable_build(written, shape, span);
+            this.refuse_placeholders(build);
             (build, if shape.is_ct { None } else { this.destructor(shape.ty, span) })
         });
         self.globals[global].build = Query::Done(build);

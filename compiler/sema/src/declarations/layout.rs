@@ -20,7 +20,7 @@ impl Compilation {
             _ => self.lay_out(ty.datatype(), used),
         };
         if layout.is_none() {
-            self.depend_on_errors_of(self.datatypes[ty.datatype()].body);
+            self.adopt_around(self.datatypes[ty.datatype()].body);
         }
         layout
     }

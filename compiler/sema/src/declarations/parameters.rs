@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use sparrow_syntax::{Diagnostic, Node, NodeId, Symbol};
+use sparrow_syntax::{Diagnostic, Node, NodeId, Symbol, sym};
 
 use super::Flag;
 use crate::Compilation;
@@ -82,6 +82,12 @@ impl Compilation {
         if let Some(pack) = list.iter().rev().skip(1).find(|parameter| parameter.is_pack) {
             self.fail("bad-parameter", pack.span, |_| "only the last parameter can be a pack".to_owned());
         }
+        if let name @ (sym::CTOR | sym::CTOR_FROM_CT | sym::DTOR) = self.templates[template].name
+            && let Some(&WrittenParameter { ty: ParameterType::Known(ty), span, .. }) = list.first()
+            && ty.is_lazy()
+        {
+            self.fail("bad-parameter", span, |_| format!("the object of a `{name}` cannot be lazy"));
+        }
         if !is_generic {
             self.refuse_clause(clause);
         }
@@ -145,7 +151,7 @@ impl Compilation {
     pub(crate) fn default_argument(&mut self, template: TemplateId, default: NodeId) -> ExprId {
         let Template { name, span, scope, ref parameters, .. } = self.templates[template];
         let is_ct = matches!(parameters, Query::Done(Some(parameters)) if parameters.is_ct);
-        match self.calls.defaults.insert((template, default), Query::Running) {
+        let expr = match self.calls.defaults.insert((template, default), Query::Running) {
             Some(Query::Done(expr)) => {
                 self.calls.defaults.insert((template, default), Query::Done(expr));
                 expr
@@ -155,11 +161,22 @@ impl Compilation {
                 self.error_expr(span)
             }
             _ => {
-                let expr = self.within(scope, |this| this.in_ct_if(is_ct, |this| this.expression(default)));
+                let expr = self.within(scope, |this| {
+                    let first_use = this.work.uses.len();
+                    let expr = this.in_ct_if(is_ct, |this| this.expression(default));
+                    if !this.context.failed && !this.is_error(expr) {
+                        this.calls.uses_of_defaults.insert(expr, this.work.uses.split_off(first_use));
+                    }
+                    expr
+                });
                 self.calls.defaults.insert((template, default), Query::Done(expr));
                 expr
             }
+        };
+        if !self.context.is_unevaluated {
+            self.work.uses.extend(self.calls.uses_of_defaults.get(&expr).into_iter().flatten());
         }
+        expr
     }
 
     /// What an argument converts to when the parameter is written `ty`.

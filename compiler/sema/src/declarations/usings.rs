@@ -8,8 +8,8 @@ use crate::model::*;
 impl Compilation {
     pub(crate) fn using_meaning(&mut self, using: UsingId, used: Span) -> Meaning {
         let meaning = self.find_using_meaning(using, used);
-        if matches!(meaning, Meaning::Value(value) if self.is_error(value)) {
-            self.depend_on_errors_of(self.usings[using].scope);
+        if matches!(meaning, Meaning::Value(value) if self.is_error(value) || !self.expr(value).is_constant) {
+            self.adopt_around(self.usings[using].scope);
         }
         meaning
     }

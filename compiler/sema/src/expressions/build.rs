@@ -283,9 +283,22 @@ impl Compilation {
 
     /// Makes `expr` safe to use twice.
     pub(crate) fn share(&mut self, expr: &mut ExprId) -> Option<Bound> {
-        // Outside a ct context, a ct expression is evaluated once however often it is used.
-        let is_repeatable = self.is_pure(*expr) || self.expr(*expr).is_constant && !self.context.in_ct;
-        (!is_repeatable).then(|| self.bind(expr))
+        if self.expr(*expr).is_constant && !self.context.in_ct {
+            self.evaluate_early(*expr);
+            return None;
+        }
+        (!self.is_pure(*expr)).then(|| self.bind(expr))
+    }
+
+    /// Like [`Self::share`]. A number is also read at once if `next`, which is evaluated after it, may change it.
+    pub(crate) fn share_before(&mut self, expr: &mut ExprId, next: ExprId) -> Option<Bound> {
+        let Expr { ty, is_constant, .. } = *self.expr(*expr);
+        let is_number_variable = ty.is_place() && !ty.is_reference() && self.scalar_of(ty).is_some();
+        if !is_number_variable || is_constant || self.is_pure(next) {
+            return self.share(expr);
+        }
+        *expr = self.load(*expr);
+        Some(self.bind(expr))
     }
 
     pub(crate) fn with_bound(&mut self, bound: Option<Bound>, body: ExprId) -> ExprId {

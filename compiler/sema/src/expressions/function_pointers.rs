@@ -87,7 +87,8 @@ impl Compilation {
         let count = first.list.len();
         if overloads.iter().any(|(_, it)| it.is_generic) && overloads.iter().all(|(_, it)| it.list.len() == count) {
             let is_mutable = |index: usize| {
-                overloads.iter().all(|(_, it)| matches!(it.list[index].ty, ParameterType::Known(ty) if ty.category() == Category::Mutable))
+                let mut types = overloads.iter().map(|(_, it)| it.list[index].ty);
+                types.all(|ty| matches!(ty, ParameterType::Known(ty) if ty.category() == Category::Mutable))
             };
             let types: Vec<Type> = (0..count)
                 .map(|index| if is_mutable(index) { self.known.any_type.mutable() } else { self.known.any_type })

@@ -154,12 +154,15 @@ impl Compilation {
 
     /// Reports each `#$T` that `expr` would evaluate.
     pub(crate) fn refuse_placeholders(&mut self, expr: ExprId) {
-        let mut pending = vec![expr];
+        if !self.hir.has_loose_placeholder {
+            return;
+        }
+        let (mut seen, mut pending) = (rustc_hash::FxHashSet::default(), vec![expr]);
         while let Some(expr) = pending.pop() {
             if self.expr(expr).kind == ExprKind::Placeholder {
                 self.refuse_placeholder(expr);
             }
-            self.hir.for_each_child(expr, |child| pending.push(child));
+            self.hir.for_each_child(expr, |child| pending.extend(seen.insert(child).then_some(child)));
         }
     }
 

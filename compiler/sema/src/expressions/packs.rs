@@ -75,8 +75,11 @@ impl Compilation {
 
     /// Checks each of `nodes`, expanding packs.
     pub(crate) fn arguments(&mut self, nodes: &[NodeId]) -> SmallVec<[ExprId; 4]> {
-        let mut arguments = SmallVec::new();
+        let (mut arguments, waiting_before) = (SmallVec::new(), self.context.waiting.len());
         for &node in nodes {
+            if let Some(&earlier) = arguments.last() {
+                self.await_evaluation(earlier);
+            }
             match self.pack_pattern(node).map(|pattern| self.expand(pattern)) {
                 None => arguments.push(self.expression(node)),
                 Some(Expanded::Pack(elements)) => arguments.extend(elements),
@@ -86,6 +89,7 @@ impl Compilation {
                 }
             }
         }
+        self.context.waiting.truncate(waiting_before);
         arguments
     }
 

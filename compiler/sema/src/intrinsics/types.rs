@@ -183,7 +183,7 @@ impl Compilation {
                 return Some(self.int_constant(align as i32, span));
             }
             TypeOp::ValueOfType => {
-                self.context.made_placeholder |= !self.context.is_unevaluated;
+                self.hir.has_loose_placeholder |= !self.context.is_unevaluated;
                 let ty = self.require_object_type(ty, span);
                 return Some(self.placeholder(ty, span));
             }

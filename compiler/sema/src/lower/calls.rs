@@ -8,6 +8,8 @@ use crate::declarations::Flag;
 use crate::model::*;
 
 const MAX_INLINE_DEPTH: usize = 12;
+/// Past this many instructions, an inlined body inlines no lazy function in turn, or the code could grow exponentially.
+const MOST_NESTED_INSTRUCTIONS: usize = 20_000;
 
 impl Lowerer<'_> {
     /// `destination` takes a result that is not a scalar.
@@ -17,8 +19,10 @@ impl Lowerer<'_> {
             ExprKind::Call { function, arguments } => {
                 let arguments = smallvec::SmallVec::<[ExprId; 4]>::from_slice(self.sema.hir.list(arguments));
                 let checks = self.target.options.checks;
-                self.target.options.checks &= !self.sema.hir.guarded_calls.contains(&expr);
-                let value = self.direct_call(function, &arguments, destination, span);
+                self.target.options.checks &= !self.sema.hir.guarded_calls.contains(&expr)
+                    || !self.sema.sources.is_library(self.sema.functions[function].span);
+                let value =
+                    self.lending(&arguments, span, |this| this.direct_call(function, &arguments, destination, span));
                 self.target.options.checks = checks;
                 value
             }
@@ -103,7 +107,9 @@ impl Lowerer<'_> {
         }
         let callers = || std::iter::successors(Some(self.frame), |&frame| self.frames[frame].caller);
         let is_stepped_into = self.target.options.debug_info && has_lazy && !self.sema.sources.is_library(span);
+        let is_too_large = has_lazy && self.instructions > MOST_NESTED_INSTRUCTIONS && callers().count() > 1;
         if is_stepped_into
+            || is_too_large
             || callers().count() > MAX_INLINE_DEPTH
             || callers().any(|frame| self.frames[frame].function == Some(function))
         {

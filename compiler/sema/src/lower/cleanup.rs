@@ -46,12 +46,17 @@ impl Lowerer<'_> {
     pub(super) fn destroy_later(&mut self, object: Operand, destructor: Option<FunctionId>, span: Span) {
         let Some(destructor) = self.needed(destructor).filter(|_| !self.keeps_temporaries) else { return };
         let flag = self.is_conditional.then(|| {
-            let flag = self.builder.slot(Scalar::Bool.layout());
-            self.builder.clear_on_entry(flag, span);
+            let flag = self.cleared_flag(span);
             self.store(Scalar::Bool, flag, Operand::Constant(Scalar::Bool, 1), span);
             flag
         });
         self.cleanups.push(Cleanup::Destroy { object, destructor, flag }.into());
+    }
+
+    pub(super) fn cleared_flag(&mut self, span: Span) -> Operand {
+        let flag = self.builder.slot(Scalar::Bool.layout());
+        self.builder.clear_on_entry(flag, span);
+        flag
     }
 
     /// Lowers code whose objects are destroyed where it ends.
@@ -103,15 +108,7 @@ impl Lowerer<'_> {
             _ if !self.builder.is_reachable() => {}
             Cleanup::Destroy { object, destructor, flag: None } => self.destroy(object, destructor, span),
             Cleanup::Destroy { object, destructor, flag: Some(flag) } => {
-                let (built, end) = (self.builder.label(), self.builder.label());
-                let is_built = self.load(Scalar::Bool, flag, span);
-                self.builder.branch(is_built, built, end, self.place(span));
-                self.start(built);
-                // The statement may run again, and skip the object next time.
-                self.store(Scalar::Bool, flag, Operand::Constant(Scalar::Bool, 0), span);
-                self.destroy(object, destructor, span);
-                self.jump(end, span);
-                self.start(end);
+                self.destroy_if_built(object, destructor, flag, span);
             }
             Cleanup::Run { statement, frame } => {
                 let inner = std::mem::replace(&mut self.frame, frame);
@@ -119,6 +116,18 @@ impl Lowerer<'_> {
                 self.frame = inner;
             }
         }
+    }
+
+    pub(super) fn destroy_if_built(&mut self, object: Operand, destructor: FunctionId, flag: Operand, span: Span) {
+        let (built, end) = (self.builder.label(), self.builder.label());
+        let is_built = self.load(Scalar::Bool, flag, span);
+        self.builder.branch(is_built, built, end, self.place(span));
+        self.start(built);
+        // The statement may run again, and skip the object next time.
+        self.store(Scalar::Bool, flag, Operand::Constant(Scalar::Bool, 0), span);
+        self.destroy(object, destructor, span);
+        self.jump(end, span);
+        self.start(end);
     }
 
     pub(super) fn destroy(&mut self, object: Operand, destructor: FunctionId, span: Span) {

@@ -4,6 +4,7 @@
 use sparrow_ir::{Layout, Operand, Operation, Passing, Returning, Scalar, Signature};
 use sparrow_syntax::Span;
 
+use super::lent::Room;
 use super::{Binding, Frame, Lowerer, NOTHING};
 use crate::model::*;
 
@@ -45,22 +46,32 @@ impl Lowerer<'_> {
     /// A closure that evaluates `argument`, which is written in `frame` and gives a `ty`.
     pub(super) fn closure(&mut self, argument: ExprId, frame: usize, ty: Type) -> Operand {
         let span = self.sema.expr(argument).span;
-        let captures = self.captures(argument, frame);
-        let closure = self.builder.slot(Layout { size: WORD * (1 + captures.len() as u32), align: WORD });
+        let (locals, rooms) = self.captures(argument, frame);
         let (signature, blamed) = (self.thunk_signature(ty, span), self.frames[frame].blamed);
 
         let mut thunk = Lowerer::new(self.sema, self.target, span);
         thunk.enter_frame(Frame { blamed, ..Frame::default() }, argument);
-        for (&(local, binding), position) in captures.iter().zip(1..) {
-            let field = thunk.offset(Operand::Parameter(0), WORD * position, span);
+        let mut fields = Vec::new();
+        let mut capture = |thunk: &mut Lowerer<'_>, scalar: Scalar, value: Operand| {
+            fields.push((scalar, value));
+            let field = thunk.offset(Operand::Parameter(0), WORD * fields.len() as u32, span);
+            thunk.load(scalar, field, span)
+        };
+        for (local, binding) in locals {
             let binding = match binding {
-                Binding::Operand(_, scalar, region) => {
-                    Binding::Operand(thunk.load(scalar, field, span), scalar, region)
+                Binding::Operand(value, scalar, region) => {
+                    Binding::Operand(capture(&mut thunk, scalar, value), scalar, region)
                 }
-                Binding::Contents(_, scalar) => Binding::Contents(thunk.load(scalar, field, span), scalar),
+                Binding::Contents(value, scalar) => Binding::Contents(capture(&mut thunk, scalar, value), scalar),
                 Binding::Deferred { .. } => binding,
             };
             thunk.frame().locals.insert(local, binding);
+        }
+        for (temporary, Room { object, occupancy }) in rooms {
+            let object = capture(&mut thunk, Scalar::Pointer, object);
+            let occupancy =
+                occupancy.map(|(destructor, flag)| (destructor, capture(&mut thunk, Scalar::Pointer, flag)));
+            thunk.frame().lent.rooms.insert(temporary, Room { object, occupancy });
         }
         let destination =
             matches!(signature.result, Returning::Aggregate(_) | Returning::InPlace(_)).then_some(Operand::Result);
@@ -68,24 +79,23 @@ impl Lowerer<'_> {
         thunk.builder.ret(matches!(signature.result, Returning::Scalar(_)).then_some(value), span);
         let Some(code) = thunk.finish_anonymous("lazy argument", signature, span) else { return self.fail() };
 
+        let closure = self.builder.slot(Layout { size: WORD * (1 + fields.len() as u32), align: WORD });
         self.store(Scalar::Pointer, closure, Operand::Function(code), span);
-        for ((_, binding), position) in captures.into_iter().zip(1..) {
-            if let Binding::Operand(value, scalar, _) | Binding::Contents(value, scalar) = binding {
-                let field = self.offset(closure, WORD * position, span);
-                self.store(scalar, field, value, span);
-            }
+        for ((scalar, value), position) in fields.into_iter().zip(1..) {
+            let field = self.offset(closure, WORD * position, span);
+            self.store(scalar, field, value, span);
         }
         closure
     }
 
-    /// The locals of `frame` that `argument` uses, each bound to an operand.
-    fn captures(&mut self, argument: ExprId, frame: usize) -> Vec<(LocalId, Binding)> {
-        let (mut used, mut own, mut pending) = (Vec::new(), Vec::new(), vec![argument]);
+    /// The locals of `frame` that `argument` uses, each bound to an operand, and the rooms lent to it.
+    fn captures(&mut self, argument: ExprId, frame: usize) -> (Vec<(LocalId, Binding)>, Vec<(ExprId, Room)>) {
+        let (mut used, mut own, mut rooms, mut pending) = (Vec::new(), Vec::new(), Vec::new(), vec![argument]);
         while let Some(expr) = pending.pop() {
             match self.sema.expr(expr).kind {
                 ExprKind::Local(local) | ExprKind::Force(local) => used.push(local),
                 ExprKind::Bind { local, .. } | ExprKind::Declare { local, .. } => own.push(local),
-                _ => {}
+                _ => rooms.extend(self.frames[frame].lent.rooms.remove_entry(&expr)),
             }
             self.sema.hir.for_each_child(expr, |child| pending.push(child));
         }
@@ -103,6 +113,6 @@ impl Lowerer<'_> {
             };
             Some((local, binding))
         };
-        used.into_iter().filter_map(capture).collect()
+        (used.into_iter().filter_map(capture).collect(), rooms)
     }
 }

@@ -4,6 +4,7 @@ mod calls;
 mod cleanup;
 mod debug;
 mod lazy;
+mod lent;
 mod linker;
 mod program;
 mod signatures;
@@ -15,6 +16,7 @@ use sparrow_ir::{self as ir, Builder, Label, Layout, Operand, Operation, Region,
 use sparrow_syntax::Span;
 
 use self::cleanup::Due;
+use self::lent::Lent;
 pub(crate) use self::linker::{GlobalKey, Linker};
 use crate::Compilation;
 use crate::declarations::Flag;
@@ -76,6 +78,7 @@ struct Frame {
     locals: FxHashMap<LocalId, Binding>,
     /// The locals that are used other than by loading them. The rest need no memory.
     addressed: FxHashSet<LocalId>,
+    lent: Lent,
     loops: Vec<Loop>,
     /// Where the result goes, if it goes to memory.
     result: Option<Operand>,
@@ -108,7 +111,7 @@ impl Compilation {
         let Query::Done(body) = self.body(function) else { return None };
         let Function { name, span, modifiers, .. } = self.functions[function];
         if !target.at_ct {
-            crate::context::set_current_place(span);
+            crate::whereabouts::set_current_place(span);
         }
         let mut lowerer = Lowerer::new(self, target, span);
         let signature = lowerer.signature(function);

@@ -102,7 +102,7 @@ impl Compilation {
     }
 
     /// The functions that define a symbol, whether or not anything here calls them.
-    fn exported_functions(&mut self) -> Option<Vec<FunctionId>> {
+    pub(crate) fn exported_functions(&mut self) -> Option<Vec<FunctionId>> {
         let mut exported: Vec<FunctionId> = Vec::new();
         let mut places = FxHashMap::default();
         for (id, function) in self.functions.iter() {

@@ -113,7 +113,8 @@ impl Lowerer<'_> {
             ExprKind::While { condition, step, body } => self.while_statement(condition, step, body, span),
             ExprKind::Break | ExprKind::Continue => {
                 let Some(&Loop { next_pass, end, cleanups }) = self.frame().loops.last() else {
-                    return self.failed = true;
+                    self.failed = true;
+                    return;
                 };
                 self.leave(cleanups, if kind == ExprKind::Break { end } else { next_pass }, span);
             }
@@ -190,7 +191,8 @@ impl Lowerer<'_> {
             self.sema.fail("misplaced-jump", span, |_| {
                 "`return` cannot leave an expression that is evaluated elsewhere".to_owned()
             });
-            return self.failed = true;
+            self.failed = true;
+            return;
         }
         let scalar = value.and_then(|value| match (self.sema.ty(value).is_void(), self.frame().result) {
             (false, Some(result)) => {

@@ -70,6 +70,11 @@ impl Lowerer<'_> {
             }
             ExprKind::Follow(reference) => self.followed(reference, span),
             ExprKind::Load(object) => self.loaded(object, scalar, span),
+            ExprKind::Spill(_) | ExprKind::Temporary { .. }
+                if let Some(object) = self.build_in_lent_room(expr, span) =>
+            {
+                object
+            }
             ExprKind::Spill(value) if self.is_aggregate(self.sema.ty(value)) => self.value(value),
             ExprKind::Spill(value) => {
                 let slot = self.slot(ty.plain(), span);
@@ -167,7 +172,7 @@ impl Lowerer<'_> {
         self.frame().locals.insert(local, binding);
     }
 
-    /// Stores the plain value `expr` at `destination`, which nothing else can reach yet.
+    /// Stores the plain value `expr` at `destination`, which holds no object yet.
     pub(super) fn value_into(&mut self, destination: Operand, expr: ExprId) {
         let Expr { ty, span, .. } = *self.sema.expr(expr);
         let source = match self.kind(expr) {

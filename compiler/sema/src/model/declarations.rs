@@ -44,7 +44,7 @@ pub(crate) struct Datatype {
     pub fields: Vec<Field>,
     /// `None` if it has been reported as wrong.
     pub layout: Query<Option<Layout>>,
-    pub is_bitcopiable: Query<bool>,
+    pub is_bitcopiable: Option<bool>,
     pub destructor: Query<Option<FunctionId>>,
     pub operand_traits: Option<OperandTraits>,
     pub generated: Vec<(Generated, FunctionId)>,

@@ -212,6 +212,8 @@ pub(crate) struct Hir {
     pub blobs: Arena<BlobId, Blob>,
     /// The calls that `for` makes on a range that it has just found not empty. They need no checks.
     pub guarded_calls: FxHashSet<ExprId>,
+    /// Set by a `#$T` that may turn out to be evaluated.
+    pub has_loose_placeholder: bool,
     lists: Vec<ExprId>,
 }
 

@@ -131,9 +131,9 @@ impl Compilation {
         }
         let decl = entries[0].0;
         let value = self.setting_value(decl, kind, used)?;
-        let others =
+        let mut others =
             entries[1..].iter().filter_map(|&(other, _)| Some((self.setting_value(other, kind, used)?, other)));
-        Some(Setting { value, decl, rival: { others }.find(|other| other.0 != value) })
+        Some(Setting { value, decl, rival: others.find(|other| other.0 != value) })
     }
 
     fn setting_value(&mut self, decl: DeclId, kind: Kind, used: Span) -> Option<Value> {

@@ -57,6 +57,19 @@ pub enum Step {
     Chain(Box<[usize]>),
 }
 
+impl Step {
+    /// How many earlier results it takes.
+    pub fn operand_count(&self) -> usize {
+        match self {
+            Self::Operand(_) | Self::Bare(_) => 0,
+            Self::Prefixes(_) => 1,
+            Self::Infix(_) => 2,
+            Self::Ternary(..) => 3,
+            Self::Chain(links) => links.len() + 1,
+        }
+    }
+}
+
 /// Two operators, the left one first, that the declarations leave in no order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FoldError {

@@ -1,5 +1,6 @@
 //! Finding the function for an operator: overrides, the six stages, and the right operand's side.
 
+use sparrow_ir::Scalar;
 use sparrow_syntax::{Span, Symbol, sym};
 
 use super::Form;
@@ -178,9 +179,10 @@ impl Compilation {
         request.rules.allows_custom = false;
         let choice = self.resolve(request).choice()?;
         let result = self.result_type(choice.function()?, span);
-        let is_integer =
-            self.scalar_of(result).is_some_and(|scalar| scalar.is_signed() || scalar.size() > 1 && !scalar.is_float());
-        (is_integer && !result.is_reference()).then(|| {
+        let is_integer = self
+            .scalar_of(result)
+            .is_some_and(|scalar| !scalar.is_float() && !matches!(scalar, Scalar::Bool | Scalar::Pointer));
+        (is_integer && result.base() != self.known.char).then(|| {
             let order = self.apply(choice, &operands, span.into());
             self.load(order)
         })

@@ -1,7 +1,7 @@
 //! Checking a sequence: its operands from left to right, and each operator once it has them.
 
 use smallvec::{SmallVec, smallvec};
-use sparrow_syntax::{Node, NodeId, NodeList, Span, sym};
+use sparrow_syntax::{Node, NodeId, NodeList, Span, Symbol, sym};
 
 use super::fold::{self, Fixity, Step, Steps};
 use super::{Declared, Form, OperatorCall};
@@ -53,8 +53,7 @@ impl Compilation {
 
     pub(crate) fn sequence(&mut self, node: NodeId, list: NodeList) -> ExprId {
         let terms = Terms { node, list };
-        let mut operators = self.ast.list(list).chunks_exact(2).filter_map(|pair| self.ast.symbol(pair[1]));
-        if !self.macros.names.is_empty() && operators.any(|name| self.macros.names.contains(&name)) {
+        if !self.macros.names.is_empty() && self.has_macro_operator(terms) {
             // A macro takes the trees of its operands.
             let tree = self.folded_tree(terms);
             return self.expression(tree);
@@ -64,7 +63,9 @@ impl Compilation {
             && !self.has_prefix(terms, 0)
         {
             // Half of all sequences are of this kind, and leave nothing to group.
-            let operands = [left, right].map(|operand| (self.expression(operand), self.span(operand)));
+            let first = self.expression(left);
+            let second = self.following(first, |this| this.expression(right));
+            let operands = [(first, self.span(left)), (second, self.span(right))];
             return self.written_operator(operator, Form::Infix, &operands, Some(node)).0;
         }
         let (steps, declared) = self.group_terms(terms);
@@ -82,6 +83,23 @@ impl Compilation {
             }
             None => value,
         }
+    }
+
+    fn has_macro_operator(&mut self, terms: Terms) -> bool {
+        (0..terms.list.len() / 2).any(|index| {
+            let operator = self.operator_node(terms, index);
+            let form = if index < terms.infix_count() { Form::Infix } else { Form::Postfix };
+            self.macro_operator(operator, form).is_some()
+        })
+    }
+
+    /// The name under which `operator` is a macro in the present scope, and its declarations.
+    fn macro_operator(&mut self, operator: NodeId, form: Form) -> Option<(Symbol, Decls)> {
+        let name = self.ast.symbol(operator).filter(|name| self.macros.names.contains(name))?;
+        self.searched_names(name, form).find_map(|name| {
+            let decls = self.lookup_operator_name(name, self.span(operator));
+            self.has_macro(decls).then_some((name, decls))
+        })
     }
 
     /// Groups the infix operators by the declarations in scope, which it also gives unless it needed none.
@@ -146,45 +164,41 @@ impl Compilation {
     ) -> Operand {
         let sequence = Some(terms.node);
         let mut stack: SmallVec<[Operand; 8]> = SmallVec::new();
+        let waiting_before = self.context.waiting.len();
         for step in steps {
-            let (result, consumed) = match *step {
-                Step::Operand(index) => ((operand(self, index), self.span(self.operand_node(terms, index))), 0),
+            let first = stack.len() - step.operand_count();
+            let operands = &stack[first..];
+            for operand in operands.iter().rev() {
+                self.context.waiting.pop_if(|waiting| *waiting == operand.0);
+            }
+            let result = match *step {
+                Step::Operand(index) => (operand(self, index), self.span(self.operand_node(terms, index))),
                 Step::Bare(index) => {
                     let (bare, _) = self.split_prefixes(self.operand_node(terms, index));
-                    ((self.expression(bare), self.span(bare)), 0)
+                    (self.expression(bare), self.span(bare))
                 }
                 Step::Prefixes(index) => {
                     let (_, operators) = self.split_prefixes(self.operand_node(terms, index));
                     let apply =
                         |operand, &operator| self.written_operator(operator, Form::Prefix, &[operand], sequence);
-                    (operators.iter().rev().fold(stack[stack.len() - 1], apply), 1)
+                    operators.iter().rev().fold(operands[0], apply)
                 }
-                Step::Infix(index) => (
-                    self.written_operator(
-                        self.operator_node(terms, index),
-                        Form::Infix,
-                        &stack[stack.len() - 2..],
-                        sequence,
-                    ),
-                    2,
-                ),
-                Step::Ternary(index, _) => (
-                    self.written_operator(
-                        self.operator_node(terms, index),
-                        Form::Ternary,
-                        &stack[stack.len() - 3..],
-                        sequence,
-                    ),
-                    3,
-                ),
+                Step::Infix(index) => {
+                    self.written_operator(self.operator_node(terms, index), Form::Infix, operands, sequence)
+                }
+                Step::Ternary(index, _) => {
+                    self.written_operator(self.operator_node(terms, index), Form::Ternary, operands, sequence)
+                }
                 Step::Chain(ref links) => {
                     let operators: Vec<NodeId> = links.iter().map(|&link| self.operator_node(terms, link)).collect();
-                    (self.chain(&operators, &stack[stack.len() - links.len() - 1..], sequence), links.len() + 1)
+                    self.chain(&operators, operands, sequence)
                 }
             };
-            stack.truncate(stack.len() - consumed);
+            stack.truncate(first);
+            self.await_evaluation(result.0);
             stack.push(result);
         }
+        self.context.waiting.truncate(waiting_before);
         stack[0]
     }
 
@@ -216,8 +230,13 @@ impl Compilation {
         let span = operands[0].1.to(operands[operands.len() - 1].1);
         let mut operands = operands.to_vec();
         let last = operands.len() - 1;
-        let bound: Vec<_> =
-            operands[..last].iter_mut().map(|operand| self.share(&mut operand.0)).chain([None]).collect();
+        let mut bound: Vec<_> = (0..last)
+            .map(|index| {
+                let next = operands[index + 1].0;
+                self.share_before(&mut operands[index].0, next)
+            })
+            .collect();
+        bound.push(None);
         let links: Vec<ExprId> = operators
             .iter()
             .zip(operands.windows(2))
@@ -252,15 +271,10 @@ impl Compilation {
             }
             _ => return self.error_expr(self.span(node)),
         };
-        if let Some(name) = self.ast.symbol(operator).filter(|name| self.macros.names.contains(name)) {
+        if let Some((name, decls)) = self.macro_operator(operator, form) {
             let site = Site { whole: self.span(node), focus: self.span(operator) };
-            for name in self.searched_names(name, form) {
-                let decls = self.lookup_operator_name(name, site.focus);
-                if self.has_macro(decls) {
-                    let meaning = self.call_macro(name, decls, &nodes, site);
-                    return self.value_of(meaning, site.whole);
-                }
-            }
+            let meaning = self.call_macro(name, decls, &nodes, site);
+            return self.value_of(meaning, site.whole);
         }
         let operands: SmallVec<[Operand; 3]> =
             nodes.into_iter().map(|node| (with_stack(|| self.expression(node)), self.span(node))).collect();

@@ -7,7 +7,7 @@ use crate::Compilation;
 use crate::model::*;
 
 impl Compilation {
-    /// The error for the first of `arguments` whose being const, or a mere value, is all that keeps `resolves` from holding.
+    /// The error for the first of `arguments` whose being const, or a mere value, alone keeps `resolves` false.
     pub(super) fn const_argument(
         &mut self,
         code: &'static str,

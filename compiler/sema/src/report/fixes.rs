@@ -171,7 +171,7 @@ impl Compilation {
 
     /// A crash report names files through a table of the thread's, which another compilation overwrites.
     pub(super) fn restore_file_names(&self) {
-        self.sources.files().for_each(|(file, source)| crate::context::register_file(file, source));
+        self.sources.files().for_each(|(file, source)| crate::whereabouts::register_file(file, source));
     }
 
     /// In the unit of [`MOST_WORK`]. It counts rather than times, so that the messages are the same on every run.

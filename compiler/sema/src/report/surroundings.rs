@@ -45,11 +45,9 @@ impl Compilation {
     pub(super) fn attempt<T>(&mut self, check: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         let is_recording = std::mem::take(&mut self.options.record);
         let (first_use, called) = (self.work.uses.len(), self.operators.last_called);
-        let made_placeholder = self.context.made_placeholder;
         let answer = self.probe(|this| this.unevaluated(check)).flatten();
         self.work.uses.truncate(first_use);
         (self.options.record, self.operators.last_called) = (is_recording, called);
-        self.context.made_placeholder = made_placeholder;
         answer
     }
 

@@ -172,7 +172,7 @@ impl Compilation {
     fn add_module(&mut self, file: FileId, folder: PathBuf) -> ModuleId {
         let source = self.sources.file(file);
         let origin = source.origin;
-        crate::context::register_file(file, source);
+        crate::whereabouts::register_file(file, source);
         let parsed = sparrow_syntax::parse_file(&mut self.ast, file, &source.text);
         if origin == Origin::User {
             self.reserve_for_source(source.text.len());

@@ -15,7 +15,7 @@ impl Compilation {
     /// Checks `node` for its effect. A ct expression in run-time code is evaluated here and now.
     pub(crate) fn statement(&mut self, node: NodeId) -> ExprId {
         let span = self.span(node);
-        crate::context::set_current_place(span);
+        crate::whereabouts::set_current_place(span);
         self.within_limit(Limit::Expressions, self.hir.exprs.len(), span);
         if !self.is_expansion(node) {
             let expr = self.expression(node);

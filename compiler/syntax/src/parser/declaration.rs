@@ -199,7 +199,8 @@ impl Parser<'_> {
         Node::Variable { keyword, binding: self.finish(start, Node::Binding { names, ty, value }) }
     }
 
-    /// `Function = "fun" (Name | "." | "(" ")") [Params] [":" TypeExpr] ("=" Expr [Clause] ";" | [Clause] (Block | ";"))`
+    /// `Function = "fun" (Name | "." | "(" ")") [Params] [":" TypeExpr]
+    /// ("=" Expr [Clause] ";" | [Clause] (Block | ";"))`
     pub(super) fn function(&mut self) -> Node {
         self.bump();
         let name = match self.kind {
