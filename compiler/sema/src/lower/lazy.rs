@@ -11,6 +11,13 @@ use crate::model::*;
 /// The room for the function's address, and for each capture.
 const WORD: u32 = 8;
 
+/// What an argument needs of the frame that it is written in.
+struct Captures {
+    /// Each is bound to an operand.
+    locals: Vec<(LocalId, Binding)>,
+    rooms: Vec<(ExprId, Room)>,
+}
+
 impl Lowerer<'_> {
     pub(super) fn force(&mut self, local: LocalId, ty: Type, destination: Option<Operand>, span: Span) -> Operand {
         match self.binding(local, span) {
@@ -46,7 +53,7 @@ impl Lowerer<'_> {
     /// A closure that evaluates `argument`, which is written in `frame` and gives a `ty`.
     pub(super) fn closure(&mut self, argument: ExprId, frame: usize, ty: Type) -> Operand {
         let span = self.sema.expr(argument).span;
-        let (locals, rooms) = self.captures(argument, frame);
+        let Captures { locals, rooms } = self.captures(argument, frame);
         let (signature, blamed) = (self.thunk_signature(ty, span), self.frames[frame].blamed);
 
         let mut thunk = Lowerer::new(self.sema, self.target, span);
@@ -88,8 +95,7 @@ impl Lowerer<'_> {
         closure
     }
 
-    /// The locals of `frame` that `argument` uses, each bound to an operand, and the rooms lent to it.
-    fn captures(&mut self, argument: ExprId, frame: usize) -> (Vec<(LocalId, Binding)>, Vec<(ExprId, Room)>) {
+    fn captures(&mut self, argument: ExprId, frame: usize) -> Captures {
         let (mut used, mut own, mut rooms, mut pending) = (Vec::new(), Vec::new(), Vec::new(), vec![argument]);
         while let Some(expr) = pending.pop() {
             match self.sema.expr(expr).kind {
@@ -113,6 +119,6 @@ impl Lowerer<'_> {
             };
             Some((local, binding))
         };
-        (used.into_iter().filter_map(capture).collect(), rooms)
+        Captures { locals: used.into_iter().filter_map(capture).collect(), rooms }
     }
 }
