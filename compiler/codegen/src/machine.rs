@@ -104,13 +104,18 @@ fn initialize_native_target() {
         Target::initialize_x86(&config);
         #[cfg(target_arch = "aarch64")]
         Target::initialize_aarch64(&config);
-        enable_select_optimizer();
+        tune_optimizer();
     });
 }
 
-/// It chooses between branches and conditional moves by a loop's critical path, and unlike the default also for floats.
-fn enable_select_optimizer() {
-    let arguments = [c"sparrow".as_ptr(), c"-disable-select-optimize=false".as_ptr()];
+fn tune_optimizer() {
+    let arguments = [
+        c"sparrow".as_ptr(),
+        // Chooses between branches and conditional moves by a loop's critical path, for floats too.
+        c"-disable-select-optimize=false".as_ptr(),
+        // What is left of a range takes a few more steps to count than C's loops do, and only counted loops unroll.
+        c"-scev-cheap-expansion-budget=8".as_ptr(),
+    ];
     #[allow(unsafe_code, reason = "the strings are static, and no other thread uses LLVM yet")]
     unsafe {
         LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr());

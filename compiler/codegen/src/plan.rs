@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use sparrow_ir::{Body, Function, FunctionId, Linkage, Operand, Program};
+use sparrow_ir::{Body, Function, FunctionId, Linkage, Operand, Operation, Program};
 use sparrow_syntax::{Diagnostic, SourceMap};
 
 use crate::{Error, Format, Options, blame};
@@ -18,6 +18,7 @@ const FUNCTION_WEIGHT: usize = 20;
 
 /// Parts of LLVM's optimiser take quadratic time in the size of a function. Only generated code is this large.
 const MOST_INSTRUCTIONS_OPTIMIZED: usize = 60_000;
+const MOST_INSTRUCTIONS_INLINED_FIRST: usize = 100;
 
 /// A way into a function. A function that needs both is compiled twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,6 +38,7 @@ pub struct Plan<'a> {
     pub exports: FxHashMap<&'a str, FunctionId>,
     address_taken: Vec<bool>,
     blames_caller: Vec<bool>,
+    call_sites: Vec<u32>,
 }
 
 impl<'a> Plan<'a> {
@@ -49,6 +51,7 @@ impl<'a> Plan<'a> {
             parts: partition(program, if splits { MAX_PARTS } else { 1 }),
             exports: exports(program)?,
             address_taken: find_taken_addresses(program),
+            call_sites: if options.optimizes() { count_call_sites(program) } else { Vec::new() },
             blames_caller: blame::find_blaming_functions(program),
         })
     }
@@ -60,6 +63,14 @@ impl<'a> Plan<'a> {
     pub fn is_too_large_to_optimize(&self, function: FunctionId) -> bool {
         let body = self.program.functions[function].body.as_ref();
         body.is_some_and(|body| body.instructions.len() > MOST_INSTRUCTIONS_OPTIMIZED)
+    }
+
+    /// A small library function with one caller, such as a stage of a pipeline. LLVM would inline it in the end, but
+    /// only after reshaping its loops without knowing their bounds.
+    pub fn is_inlined_first(&self, id: FunctionId) -> bool {
+        let Function { in_library, body, .. } = &self.program.functions[id];
+        let is_small = body.as_ref().is_some_and(|body| body.instructions.len() <= MOST_INSTRUCTIONS_INLINED_FIRST);
+        *in_library && is_small && !self.has_c_entry(id) && self.call_sites[id.index()] == 1
     }
 
     /// The entry that direct calls use.
@@ -140,4 +151,15 @@ fn find_taken_addresses(program: &Program) -> Vec<bool> {
         body.blocks.values().iter().filter_map(|block| block.terminator.operand()).for_each(&mut visit);
     }
     taken
+}
+
+fn count_call_sites(program: &Program) -> Vec<u32> {
+    let mut counts = vec![0; program.functions.len()];
+    let bodies = program.functions.values().iter().filter_map(|function| function.body.as_ref());
+    for instruction in bodies.flat_map(|body| body.instructions.values()) {
+        if let Operation::Call { function, .. } = instruction.operation {
+            counts[function.index()] += 1;
+        }
+    }
+    counts
 }

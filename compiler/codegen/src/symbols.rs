@@ -95,6 +95,7 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
                 value.remove_enum_attribute(AttributeLoc::Function, Attribute::get_named_enum_kind_id("optsize"));
                 &["noinline", "optnone"]
             }
+            Inlining::Default if self.plan.is_inlined_first(id) => &["alwaysinline"],
             Inlining::Default => &[],
             Inlining::Always => &["alwaysinline"],
             Inlining::Never => &["noinline"],
