@@ -100,7 +100,7 @@ impl Compilation {
             let call = this.perform(function, &mut converted, result, is_constant, site);
             this.with_bound(first, call)
         });
-        if matches!(name, sym::CTOR | sym::CTOR_FROM_CT | sym::DTOR) {
+        if is_lifetime_name(name) {
             self.note_lifetime_call(name == sym::DTOR, call, arguments);
         }
         call

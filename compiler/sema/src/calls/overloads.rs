@@ -112,7 +112,7 @@ impl Compilation {
             }
             _ if rules.only != Only::Any => {}
             // Only a function builds or destroys. Trying a type of such a name would look for its constructors again.
-            _ if matches!(request.name, sym::CTOR | sym::CTOR_FROM_CT | sym::DTOR) => {}
+            _ if is_lifetime_name(request.name) => {}
             DeclKind::GenericDatatype(template) | DeclKind::GenericPackage(template) => {
                 let verdict = self.match_template(template, arguments, rules, span);
                 tried.push(Tried { candidate: Candidate::Template(template), verdict, builds: None });

@@ -209,8 +209,8 @@ impl Compilation {
     /// The object that a written `ctor` or `dtor` works on.
     pub(crate) fn lifetime_subject(&self, function: FunctionId) -> Option<LocalId> {
         let Function { name, parameters, .. } = &self.functions[function];
-        match (*name, parameters.first()?.passed) {
-            (sym::CTOR | sym::CTOR_FROM_CT | sym::DTOR, Passed::AtRunTime(local)) => Some(local),
+        match parameters.first()?.passed {
+            Passed::AtRunTime(local) if is_lifetime_name(*name) => Some(local),
             _ => None,
         }
     }

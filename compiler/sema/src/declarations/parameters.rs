@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use sparrow_syntax::{Diagnostic, Node, NodeId, Symbol, sym};
+use sparrow_syntax::{Diagnostic, Node, NodeId, Symbol};
 
 use super::Flag;
 use crate::Compilation;
@@ -82,7 +82,8 @@ impl Compilation {
         if let Some(pack) = list.iter().rev().skip(1).find(|parameter| parameter.is_pack) {
             self.fail("bad-parameter", pack.span, |_| "only the last parameter can be a pack".to_owned());
         }
-        if let name @ (sym::CTOR | sym::CTOR_FROM_CT | sym::DTOR) = self.templates[template].name
+        let name = self.templates[template].name;
+        if is_lifetime_name(name)
             && let Some(&WrittenParameter { ty: ParameterType::Known(ty), span, .. }) = list.first()
             && ty.is_lazy()
         {

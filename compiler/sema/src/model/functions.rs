@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use sparrow_syntax::{Diagnostic, NodeId, Span, Symbol, define_id};
+use sparrow_syntax::{Diagnostic, NodeId, Span, Symbol, define_id, sym};
 
 use super::{ConceptId, DatatypeId, DeclId, ExprId, LocalId, Query, ScopeId, Type};
 use crate::declarations::Modifiers;
@@ -165,4 +165,10 @@ pub(crate) struct Instantiation {
     pub span: Span,
     pub parent: Option<InstantiationId>,
     pub depth: u32,
+}
+
+/// Whether a function of this name builds or destroys its first argument.
+#[inline]
+pub(crate) fn is_lifetime_name(name: Symbol) -> bool {
+    matches!(name, sym::CTOR | sym::CTOR_FROM_CT | sym::DTOR)
 }

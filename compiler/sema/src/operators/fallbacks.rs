@@ -59,9 +59,9 @@ impl Compilation {
         let is_transparent =
             |&operand: &ExprId| self.operand_traits(self.ty(operand).datatype(), site.focus).is_transparent;
         if let Some(index) = operands.iter().position(is_transparent)
-&& !matches!(name, sym::CTOR | sym::CTOR_FROM_CT | sym::DTOR)
-// A generated `=` or `==` works on the fields themselves.
-&& self.context.function.is_none_or(|it| matches!(self.functions[it].source, FunctionSource::Written(_)))
+            && !is_lifetime_name(name)
+            // A generated `=` or `==` works on the fields themselves.
+            && self.context.function.is_none_or(|it| matches!(self.functions[it].source, FunctionSource::Written(_)))
         {
             return self.through_transparent(selection, index, site);
         }

@@ -291,7 +291,7 @@ impl Compilation {
     pub(crate) fn tree_of_steps(&mut self, terms: Terms, steps: &[Step]) -> NodeId {
         let mut stack: Vec<NodeId> = Vec::new();
         for step in steps {
-            let mut take = |count: usize| stack.split_off(stack.len() - count);
+            let operands = stack.split_off(stack.len() - step.operand_count());
             let tree = match *step {
                 Step::Operand(index) => self.operand_node(terms, index),
                 Step::Bare(index) => self.split_prefixes(self.operand_node(terms, index)).0,
@@ -299,10 +299,10 @@ impl Compilation {
                     let (_, operators) = self.split_prefixes(self.operand_node(terms, index));
                     let wrap =
                         |operand, &operator| self.spanning(Node::Prefix { operator, operand }, operator, operand);
-                    operators.iter().rev().fold(take(1)[0], wrap)
+                    operators.iter().rev().fold(operands[0], wrap)
                 }
                 Step::Infix(index) => {
-                    let (operator, operands) = (self.operator_node(terms, index), take(2));
+                    let operator = self.operator_node(terms, index);
                     self.spanning(
                         Node::Infix { operator, left: operands[0], right: operands[1] },
                         operands[0],
@@ -310,13 +310,11 @@ impl Compilation {
                     )
                 }
                 Step::Ternary(first, second) => {
-                    let (operator, second, operands) =
-                        (self.operator_node(terms, first), self.operator_node(terms, second), take(3));
+                    let (operator, second) = (self.operator_node(terms, first), self.operator_node(terms, second));
                     let (left, middle, right) = (operands[0], operands[1], operands[2]);
                     self.spanning(Node::Ternary { left, operator, middle, second, right }, left, right)
                 }
                 Step::Chain(ref links) => {
-                    let operands = take(links.len() + 1);
                     let pairs = links
                         .iter()
                         .zip(&operands[1..])

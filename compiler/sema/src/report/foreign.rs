@@ -74,7 +74,7 @@ impl Compilation {
 
     /// The error for a line that has one at `span`, if the whole line is in another language's form.
     pub(super) fn foreign_line(&mut self, span: Span) -> Option<Diagnostic> {
-        let line = self.lines_of(Span { end: span.start, ..span });
+        let line = self.first_line_of(span);
         let text = self.sources.text(line).trim().to_owned();
         let start = line.end - self.sources.text(line).trim_start().len() as u32;
         let first = |length: usize| Span::new(line.file, start, start + length as u32);
@@ -122,7 +122,7 @@ impl Compilation {
 
     /// For `if (a > 0) a = 5`, whose body is read as part of its condition: the braces that part them.
     pub(super) fn braces_around_body(&self, span: Span) -> Option<[Change; 2]> {
-        let line = self.lines_of(Span { end: span.start, ..span });
+        let line = self.first_line_of(span);
         let text = self.sources.text(line).split("//").next()?.trim_end();
         let statement = text.trim_start().trim_start_matches("else ");
         let head = ["if (", "while ("].into_iter().find(|head| statement.starts_with(head))?;

@@ -28,7 +28,7 @@ impl Compilation {
             }
         }
         mistakes.dedup();
-        let line = |diagnostic: &Diagnostic| diagnostic.span().map(|it| self.lines_of(Span { end: it.start, ..it }));
+        let line = |diagnostic: &Diagnostic| diagnostic.span().map(|it| self.first_line_of(it));
         let wrong_lines: Vec<_> =
             diagnostics.iter().filter(|it| it.is_error()).take(MOST_ERRORS_EXAMINED).map(line).collect();
         // On a line that is misread, the `=` is not the mistake.

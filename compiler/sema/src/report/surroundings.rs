@@ -79,6 +79,10 @@ impl Compilation {
         Span::new(span.file, start as u32, end as u32)
     }
 
+    pub(super) fn first_line_of(&self, span: Span) -> Span {
+        self.lines_of(Span { end: span.start, ..span })
+    }
+
     /// Adds `line` below `statement`, indented like it.
     pub(super) fn line_after(&self, statement: NodeId, line: &str) -> Change {
         let lines = self.lines_of(self.span(statement));
