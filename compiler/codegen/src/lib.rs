@@ -6,12 +6,14 @@
 mod abi;
 mod backend_code;
 mod blame;
+mod c_library;
 mod debug;
 mod function;
 mod machine;
 mod plan;
 mod prototype;
 mod symbols;
+mod text_pool;
 mod unit;
 
 use std::num::NonZeroUsize;

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use sparrow_ir::{Body, Function, FunctionId, Linkage, Operand, Operation, Program};
 use sparrow_syntax::{Diagnostic, SourceMap};
 
+use crate::text_pool::TextPool;
 use crate::{Error, Format, Options, blame};
 
 /// About this many instructions make a part: enough to hide the fixed cost of an LLVM module and an object file.
@@ -36,6 +37,7 @@ pub struct Plan<'a> {
     /// The indices of the functions that each LLVM module defines. The first also defines all variables and data.
     pub parts: Vec<Range<usize>>,
     pub exports: FxHashMap<&'a str, FunctionId>,
+    pub text_pool: Option<TextPool>,
     address_taken: Vec<bool>,
     blames_caller: Vec<bool>,
     call_sites: Vec<u32>,
@@ -50,6 +52,7 @@ impl<'a> Plan<'a> {
             options,
             parts: partition(program, if splits { MAX_PARTS } else { 1 }),
             exports: exports(program)?,
+            text_pool: TextPool::new(program),
             address_taken: find_taken_addresses(program),
             call_sites: if options.optimizes() { count_call_sites(program) } else { Vec::new() },
             blames_caller: blame::find_blaming_functions(program),

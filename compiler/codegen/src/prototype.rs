@@ -24,11 +24,12 @@ impl<'ctx> Prototype<'ctx> {
         let abi = Abi::new(signature, convention, Architecture::NATIVE);
         let mut parameters = Vec::new();
         let mut attributes = Vec::new();
+        // Any other result may be built in a global, which the function can also reach by name.
+        let is_result_private = matches!(&signature.result, Returning::Aggregate(it) if it.has_private_destination());
         let mut describe = |location, mode: &Mode, memory_attribute| {
             if convention != Convention::Simple {
                 let mut described = mode_attributes(context, mode, memory_attribute);
-                // An object that is built in place may be a global, which its constructor can also reach by name.
-                if memory_attribute == "sret" && matches!(signature.result, Returning::InPlace(_)) {
+                if memory_attribute == "sret" && !is_result_private {
                     described.retain(|&other| other != attribute(context, "noalias", 0));
                 }
                 attributes.extend(described.into_iter().map(|attribute| (location, attribute)));
@@ -140,15 +141,11 @@ fn mode_attributes(context: &Context, mode: &Mode, memory_attribute: &str) -> Ve
         attributes
     };
     match mode {
-        Mode::Direct(scalar) => {
-            let mut attributes = vec![attribute(context, "noundef", 0)];
-            // AAPCS64 leaves the upper bits unspecified.
-            if scalar.size() < 4 && Architecture::NATIVE == Architecture::X86_64 {
-                attributes.push(attribute(context, if scalar.is_signed() { "signext" } else { "zeroext" }, 0));
-            }
-            attributes
+        // AAPCS64 leaves the upper bits unspecified. No scalar is `noundef`: a program may pass on an uninitialised one.
+        Mode::Direct(scalar) if scalar.size() < 4 && Architecture::NATIVE == Architecture::X86_64 => {
+            vec![attribute(context, if scalar.is_signed() { "signext" } else { "zeroext" }, 0)]
         }
-        Mode::Widened(_) | Mode::Pieces(..) => Vec::new(),
+        Mode::Direct(_) | Mode::Widened(_) | Mode::Pieces(..) => Vec::new(),
         Mode::Address(layout) => unshared_object(layout),
         Mode::Memory(layout) => {
             let kind = Attribute::get_named_enum_kind_id(memory_attribute);

@@ -11,16 +11,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sparrow_ir::{DataId, Function, FunctionId, GlobalId, Inlining, Linkage, Passing, Scalar};
 use sparrow_syntax::{FileId, Span};
 
-use crate::Optimization;
 use crate::abi::Convention;
 use crate::plan::{Entry, Plan};
 use crate::prototype::{Prototype, attribute, bytes_type};
-
-/// The C library's functions that only compute a number, if `errno` is ignored. Each also has a form that ends in `f`.
-const PURE_MATHS: &str = "\
-    acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp10 exp2 expm1 fabs fdim floor \
-    fma fmax fmin fmod hypot ilogb ldexp llrint llround log log10 log1p log2 logb lrint lround nearbyint nextafter \
-    pow remainder rint round roundeven scalbn sin sinh sqrt tan tanh tgamma trunc";
+use crate::{Optimization, c_library};
 
 /// The values of the attributes `memory(none)` and `uwtable(async)`.
 const NO_MEMORY_ACCESS: u64 = 0;
@@ -42,6 +36,7 @@ pub struct Symbols<'a, 'ctx> {
     imported_functions: FxHashMap<FunctionId, Callee<'ctx>>,
     globals: FxHashMap<GlobalId, PointerValue<'ctx>>,
     data: FxHashMap<DataId, PointerValue<'ctx>>,
+    text_pool: Option<GlobalValue<'ctx>>,
     places: FxHashMap<(FileId, u32), PointerValue<'ctx>>,
 }
 
@@ -62,6 +57,7 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
             imported_functions: FxHashMap::default(),
             globals: FxHashMap::default(),
             data: FxHashMap::default(),
+            text_pool: None,
             places: FxHashMap::default(),
         }
     }
@@ -132,13 +128,12 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
     }
 
     /// The declaration says nothing about its parameters, since other imports may give the symbol other signatures.
-    fn import_function(&mut self, Function { name, signature, .. }: &Function) -> Callee<'ctx> {
+    fn import_function(&mut self, function: &Function) -> Callee<'ctx> {
+        let Function { name, signature, .. } = function;
         let mut prototype = Prototype::new(self.context, signature, Convention::C, false);
         let is_defined_here = self.plan.exports.contains_key(name.as_str()) || self.backend_functions.contains(name);
         let is_number = |passing: &Passing| matches!(passing, Passing::Scalar(scalar) if *scalar != Scalar::Pointer);
-        let is_maths = !is_defined_here
-            && PURE_MATHS.split(' ').any(|pure| matches!(name.strip_prefix(pure), Some("" | "f")))
-            && signature.parameters.iter().all(is_number);
+        let is_maths = !is_defined_here && c_library::is_pure_maths(name) && signature.parameters.iter().all(is_number);
         if !is_defined_here && !is_maths {
             prototype.allow_variadic_callee(self.context);
         }
@@ -146,6 +141,9 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
             let facts = [("memory", NO_MEMORY_ACCESS), ("willreturn", 0)];
             let facts = facts.map(|(name, value)| (AttributeLoc::Function, attribute(self.context, name, value)));
             prototype.attributes.extend(facts);
+        }
+        if c_library::returns_twice(function) {
+            prototype.attributes.push((AttributeLoc::Function, attribute(self.context, "returns_twice", 0)));
         }
         let address = self.find_symbol(name).unwrap_or_else(|| {
             let value = self.module.add_function(name, prototype.ty, None);
@@ -197,22 +195,54 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
         if let Some(&address) = self.data.get(&id) {
             return address;
         }
+        if let Some(address) = self.pooled(id) {
+            return address;
+        }
         let size = self.plan.program.data[id].bytes.len() as u32;
         let value = self.module.add_global(bytes_type(self.context, size), None, "");
         self.share_data(id, value);
         value.as_pointer_value()
     }
 
+    /// Must come before any use of data. One module of a program defines the pool.
+    pub fn add_text_pool(&mut self, defines: bool) {
+        let Some(pool) = &self.plan.text_pool else { return };
+        let value = self.module.add_global(bytes_type(self.context, pool.bytes.len() as u32), None, "spr.texts");
+        value.set_constant(true);
+        if defines {
+            value.set_initializer(&self.context.const_string(&pool.bytes, false));
+        }
+        self.keep_inside_program(value);
+        self.text_pool = Some(value);
+    }
+
+    /// Its start and its size.
+    pub fn text_pool(&self) -> Option<(PointerValue<'ctx>, u64)> {
+        Some((self.text_pool?.as_pointer_value(), self.plan.text_pool.as_ref()?.bytes.len() as u64))
+    }
+
+    fn pooled(&self, id: DataId) -> Option<PointerValue<'ctx>> {
+        Some(self.advanced(self.text_pool?.as_pointer_value(), self.plan.text_pool.as_ref()?.offset(id)?))
+    }
+
+    fn advanced(&self, address: PointerValue<'ctx>, bytes: u64) -> PointerValue<'ctx> {
+        #[allow(unsafe_code, reason = "one index into bytes suits any address")]
+        unsafe {
+            address.const_gep(self.context.i8_type(), &[self.context.i64_type().const_int(bytes, false)])
+        }
+    }
+
     pub fn define_data(&mut self, id: DataId) {
+        if self.pooled(id).is_some() {
+            return;
+        }
         let data = &self.plan.program.data[id];
         let mut fields: Vec<BasicValueEnum> = Vec::new();
         let mut done = 0;
         for relocation in &data.relocations {
             fields.push(self.context.const_string(&data.bytes[done..relocation.offset as usize], false).into());
-            let addend = self.context.i64_type().const_int(relocation.addend.into(), false);
-            #[allow(unsafe_code, reason = "one index into bytes suits any address")]
-            let address = unsafe { self.data(relocation.target).const_gep(self.context.i8_type(), &[addend]) };
-            fields.push(address.into());
+            let target = self.data(relocation.target);
+            fields.push(self.advanced(target, relocation.addend.into()).into());
             done = (relocation.offset + Scalar::Pointer.size()) as usize;
         }
         fields.push(self.context.const_string(&data.bytes[done..], false).into());
@@ -272,7 +302,9 @@ fn internal_name(name: &str, kind: &str, index: usize) -> String {
 }
 
 fn definition_attributes(plan: &Plan, context: &Context) -> Vec<Attribute> {
-    let mut attributes = vec![attribute(context, "nounwind", 0)];
+    // A frame larger than a page touches each in turn, or it could step over the guard at the end of its stack.
+    let mut attributes =
+        vec![attribute(context, "nounwind", 0), context.create_string_attribute("probe-stack", "inline-asm")];
     // Frame pointers give stack traces too, and are quicker to compile than tables.
     if !plan.options.optimizes() {
         attributes.push(context.create_string_attribute("frame-pointer", "all"));
@@ -283,6 +315,8 @@ fn definition_attributes(plan: &Plan, context: &Context) -> Vec<Attribute> {
     if plan.options.optimizes() {
         // No vector appears in our signatures, so LLVM may keep to the width that the processor prefers.
         attributes.push(context.create_string_attribute("min-legal-vector-width", "0"));
+        let left_alone = c_library::ROUNDED_DIFFERENTLY.split(' ');
+        attributes.extend(left_alone.map(|name| context.create_string_attribute(&format!("no-builtin-{name}"), "")));
     }
     if plan.options.optimization == Optimization::Size {
         attributes.push(attribute(context, "optsize", 0));

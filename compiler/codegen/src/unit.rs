@@ -44,6 +44,7 @@ impl<'a, 'ctx> Unit<'a, 'ctx> {
             debug_info: plan.options.debug_info.then(|| DebugInfo::new(plan, context, module)),
             region_tags: FxHashMap::default(),
         };
+        unit.symbols.add_text_pool(part == 0);
         if part == 0 {
             unit.define_storage();
             unit.register_constructor();

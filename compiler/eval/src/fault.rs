@@ -123,6 +123,9 @@ impl Display for Fault {
             Self::Arithmetic(Undefined::DivisionByZero) => f.write_str("division by zero"),
             Self::Arithmetic(Undefined::DivisionOverflow) => f.write_str("overflow in a division by -1"),
             Self::Arithmetic(Undefined::ShiftTooFar) => f.write_str("shift by a count outside the width of its type"),
+            Self::Arithmetic(Undefined::FloatOutOfRange) => {
+                f.write_str("conversion of a float that does not fit the integer type")
+            }
             Self::ForbiddenNative { name } => {
                 write!(f, "call of the native function `{name}`, which the interpreter cannot run")
             }

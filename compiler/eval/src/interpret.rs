@@ -239,8 +239,7 @@ impl Interpreter {
                     r[to] = rank(r[from], unused).wrapping_shr(unused.into()) as u64 & mask;
                 }
                 Op::Convert { to, from, from_type, to_type } => {
-                    deadline -= cost::GENERAL_OPERATION;
-                    r[to] = arithmetic::convert(from_type, to_type, r[from]);
+                    r[to] = metered!(primitive::convert(from_type, to_type, r[from]));
                 }
                 Op::Primitive { to, arguments: [a, b, c], op, ty } => {
                     r[to] = metered!(primitive::evaluate(memory, fuel, op, ty, [r[a], r[b], r[c]]));

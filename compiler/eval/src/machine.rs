@@ -242,6 +242,11 @@ impl Machine {
         self.interpreter.memory.write(address, bytes)
     }
 
+    /// Whether bits that may be either a number or an address name data, or one of the first `functions` functions.
+    pub fn is_address(&self, bits: u64, functions: usize) -> bool {
+        self.interpreter.memory.is_address(bits, functions)
+    }
+
     pub fn load(&self, ty: Scalar, address: u64) -> Result<u64, Fault> {
         self.interpreter.memory.load(ty, address)
     }

@@ -230,6 +230,14 @@ impl Memory {
         record.bytes.get_mut(extent(offset, length)?)
     }
 
+    /// Whether `bits` points into a live allocation or just past it, or could be the address of one of `functions`.
+    pub fn is_address(&self, bits: u64, functions: usize) -> bool {
+        let (index, ..) = split(bits);
+        let is_allocated = |record: &Record| record.live && record.kind != Kind::Reserved;
+        function_index(bits) < functions
+            || index != EMPTY_RECORD && self.records.get(index).is_some_and(is_allocated) && self.get(bits, 0).is_some()
+    }
+
     /// The steps that a load or store takes. One that misses the host's caches is as slow as a hundred other ops, so
     /// without a rough model of them a loop that jumps about a large heap would take far too long to stop.
     #[inline(always)]

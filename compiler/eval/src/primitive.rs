@@ -16,6 +16,11 @@ pub fn binary(fuel: &mut Fuel, op: BinaryOp, ty: Scalar, left: u64, right: u64) 
     arithmetic::binary(op, ty, truncate(ty, left), truncate(ty, right)).map_err(Fault::Arithmetic)
 }
 
+#[inline(never)]
+pub fn convert(from: Scalar, to: Scalar, bits: u64) -> Result<u64, Fault> {
+    arithmetic::checked_convert(from, to, bits).map_err(Fault::Arithmetic)
+}
+
 /// Gives 0 for a primitive that has no result. There is one thread, so atomic operations are plain ones.
 #[inline(never)]
 pub fn evaluate(
@@ -45,6 +50,8 @@ pub fn evaluate(
         Primitive::Select => c,
         Primitive::Assume if a == 0 => return Err(Fault::FalseAssumption),
         Primitive::Assume | Primitive::Likely => a,
+        // The write itself is checked.
+        Primitive::IsWritable => 1,
         Primitive::LoadUnaligned | Primitive::AtomicLoad => memory.load(ty, a)?,
         Primitive::StoreUnaligned | Primitive::AtomicStore => memory.store(ty, a, b).map(|()| 0)?,
         Primitive::MemoryCopy | Primitive::MemoryMove => copy(memory, fuel, a, b, c).map(|()| 0)?,

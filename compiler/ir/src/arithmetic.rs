@@ -10,6 +10,7 @@ pub enum Undefined {
     DivisionByZero,
     DivisionOverflow,
     ShiftTooFar,
+    FloatOutOfRange,
 }
 
 /// Keeps the bits that `ty` has.
@@ -78,7 +79,7 @@ fn divide(ty: Scalar, left: u64, right: u64, remainder: bool) -> Result<u64, Und
         return Ok(if remainder { left % right } else { left / right });
     }
     let (a, b) = (sign_extend(ty, left), sign_extend(ty, right));
-    if b == -1 && left == 1 << (8 * ty.size() - 1) {
+    if b == -1 && left == least(ty) {
         return Err(Undefined::DivisionOverflow);
     }
     Ok(if remainder { a % b } else { a / b } as u64)
@@ -106,11 +107,40 @@ pub fn compare(op: Comparison, ty: Scalar, left: u64, right: u64) -> bool {
     }
 }
 
-/// A float that does not fit its integer type gives an unspecified value.
+/// The least value of an integer type.
+pub fn least(ty: Scalar) -> u64 {
+    u64::from(ty.is_signed()) << (8 * ty.size() - 1)
+}
+
+/// The floats of type `from` that fit the integer type `to` lie strictly between these two.
+pub fn conversion_bounds(from: Scalar, to: Scalar) -> [u64; 2] {
+    let above = (1_u128 << (8 * to.size() - u32::from(to.is_signed()))) as f64;
+    let least = if to.is_signed() { -above } else { 0.0 };
+    // Where floats are more than 1 apart, the bound is the next one away from zero.
+    let below = from_float(from, least - 1.0);
+    [below + u64::from(below == from_float(from, least)), from_float(from, above)]
+}
+
+/// As [`convert`], but refuses a float that does not fit its integer type.
+#[inline(always)]
+pub fn checked_convert(from: Scalar, to: Scalar, bits: u64) -> Result<u64, Undefined> {
+    if is_out_of_range(from, to, bits) { Err(Undefined::FloatOutOfRange) } else { Ok(convert(from, to, bits)) }
+}
+
+#[inline(always)]
+fn is_out_of_range(from: Scalar, to: Scalar, bits: u64) -> bool {
+    from.is_float() && !to.is_float() && {
+        let [below, above] = conversion_bounds(from, to);
+        !(compare(Comparison::Less, from, below, bits) && compare(Comparison::Less, from, bits, above))
+    }
+}
+
+/// A float that does not fit its integer type gives that type's least value.
 #[inline(always)]
 pub fn convert(from: Scalar, to: Scalar, bits: u64) -> u64 {
     match (from.is_float(), to) {
         (true, Scalar::F32 | Scalar::F64) => from_float(to, to_float(from, bits)),
+        (true, _) if is_out_of_range(from, to, bits) => least(to),
         (true, _) if to.is_signed() => truncate(to, to_float(from, bits) as i64 as u64),
         (true, _) => truncate(to, to_float(from, bits) as u64),
         (false, Scalar::F32) if from.is_signed() => u64::from((sign_extend(from, bits) as f32).to_bits()),

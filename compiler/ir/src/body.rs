@@ -67,7 +67,7 @@ pub enum Operand {
 }
 
 /// A class of memory. Loads and stores of different regions never touch the same bytes; bulk operations may touch
-/// any. Each field of an `[unaliased]` datatype is a region of its own.
+/// any. A field of an `[unaliased]` datatype is a region of its own, if the program reaches it only by its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Region(pub u32);
 
@@ -124,7 +124,8 @@ pub enum Operation {
         left: Operand,
         right: Operand,
     },
-    /// A numeric conversion. `Bool` and `Pointer` count as unsigned integers; nothing converts to `Bool`.
+    /// A numeric conversion. `Bool` and `Pointer` count as unsigned integers; nothing converts to `Bool`. A float
+    /// that does not fit an integer type gives its least value in machine code, and stops the interpreter.
     Convert {
         from: Scalar,
         to: Scalar,
@@ -195,7 +196,7 @@ pub enum BinaryOp {
     And,
     Or,
     Xor,
-    /// Undefined unless the count is below the width, as is `ShiftRight`.
+    /// Machine code takes the count modulo the width, and the interpreter stops unless it is below; so for `ShiftRight`.
     ShiftLeft,
     /// Keeps the sign of a signed type.
     ShiftRight,
@@ -240,6 +241,8 @@ pub enum Primitive {
     Likely,
     /// (Bool): a promise to the optimiser.
     Assume,
+    /// (Pointer) -> Bool: false if the address lies in the program's text or other [`Data`](crate::Data) of bytes.
+    IsWritable,
     /// (Pointer) -> T, at any alignment.
     LoadUnaligned,
     /// (Pointer, T), at any alignment.

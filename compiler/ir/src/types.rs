@@ -51,13 +51,20 @@ pub struct Layout {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Aggregate {
     pub layout: Layout,
-    /// Each scalar in it, with its offset. Empty above [`Aggregate::MAX_DESCRIBED_SIZE`].
+    /// Each scalar in it, with its offset, in order. Those of a union overlap. Empty above
+    /// [`Aggregate::MAX_DESCRIBED_SIZE`].
     pub scalars: Vec<(u32, Scalar)>,
 }
 
 impl Aggregate {
     /// No convention passes anything larger in registers.
     pub const MAX_DESCRIBED_SIZE: u32 = 32;
+
+    /// Whether the callee has no other way to the destination of such a result. For a large one the caller makes no
+    /// such promise, as keeping it may take a second copy on the stack.
+    pub fn has_private_destination(&self) -> bool {
+        self.layout.size <= 1 << 16
+    }
 }
 
 /// How an argument is passed.

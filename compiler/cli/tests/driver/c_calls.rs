@@ -128,6 +128,41 @@ fn other_structs_are_returned_by_value_through_function_pointers() {
 }
 
 #[test]
+fn unions_have_the_layout_and_the_registers_of_those_in_c() {
+    let scalars = FIELDS.map(|(sparrow, c, ..)| (sparrow.to_owned(), format!("{c} @")));
+    let arrays = [("Int8", "int8_t", 9), ("Int", "int32_t", 3), ("Float32", "float", 3), ("Float", "double", 2)];
+    let arrays =
+        arrays.map(|(sparrow, c, count)| (format!("StaticArray({sparrow}, {count})"), format!("{c} @[{count}]")));
+    let members = [&scalars[2..], &arrays].concat();
+    let (mut c, mut sparrow) =
+        ("#include <stdint.h>\n#include <string.h>\n".to_owned(), "import std.union\n".to_owned());
+    let (mut main, mut expected) = ("fun sprMain\n".to_owned(), String::new());
+    let pairs = (0..members.len()).flat_map(|first| (0..=first).map(move |second| (first, second)));
+    for (first, second) in pairs {
+        let (name, (a, c_a), (b, c_b)) = (format!("U{first}{second}"), &members[first], &members[second]);
+        let (c_a, c_b) = (c_a.replace('@', "a"), c_b.replace('@', "b"));
+        let c_side = format!(
+            "typedef union {{ {c_a}; {c_b}; }} #;\n\
+            # make#(void) {{ # u; memcpy(&u, \"abcdefghijklmnop\", sizeof u); return u; }}\n\
+            _Bool agrees#(# u, int size, int padded) {{ # v = make#();\n\
+                return !memcmp(&u.a, &v.a, sizeof u.a) && !memcmp(&u.b, &v.b, sizeof u.b)\n\
+                    && size == sizeof u && padded == sizeof(struct {{ char tag; # u; }}); }}\n\
+            _Bool holds#(# *u) {{ # v = make#(); return !memcmp(&u->a, &v.a, sizeof v.a); }}\n"
+        );
+        let sparrow_side = format!(
+            "using # = Union({a}, {b})\ndatatype Padded# {{ tag: Int8, u: # }}\nfun make#(): #\n\
+            fun agrees#(u: #, size, padded: Int): Bool\nfun holds#(u: # const): Bool\n"
+        );
+        c += &c_side.replace('#', &name);
+        sparrow += &sparrow_side.replace('#', &name);
+        main += &"    cout << \"# \" << (holds#(make#()) && agrees#(make#(), sizeOf(#), sizeOf(Padded#))) << endl\n"
+            .replace('#', &name);
+        expected += &format!("{name} true\n");
+    }
+    assert_eq!(outputs(Sandbox::with_main(sparrow + &main).write("main.c", c), "main", "-O0"), [&*expected; 2]);
+}
+
+#[test]
 fn small_integers_variadic_calls_and_callbacks() {
     let expected = "105427\n-1 254 -3 65532\ntrue false\n7 55.5\n7 0.25 text\n-506 300\n942\n";
     assert_eq!(outputs(&Sandbox::with_sources(&["scalars.spr", "scalars.c"]), "scalars", "-O2"), [expected; 2]);

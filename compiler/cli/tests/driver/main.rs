@@ -3,6 +3,7 @@
 mod c_calls;
 mod commands;
 mod leaks;
+mod machine;
 mod outputs;
 mod parse;
 mod saved_files;

@@ -1,9 +1,8 @@
 //! Arithmetic, comparisons and conversions.
 
-use inkwell::llvm_sys::core::LLVMBuildFreeze;
-use inkwell::values::{AsValueRef, BasicValueEnum, InstructionOpcode as Opcode, IntValue};
+use inkwell::values::{BasicValueEnum, InstructionOpcode as Opcode, IntValue};
 use inkwell::{FloatPredicate, IntPredicate};
-use sparrow_ir::{BinaryOp, Comparison, Scalar};
+use sparrow_ir::{BinaryOp, Comparison, Scalar, arithmetic};
 
 use super::{Built, Lowering};
 
@@ -50,6 +49,13 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
             BinaryOp::ShiftRight if ty.is_signed() => Opcode::AShr,
             BinaryOp::ShiftRight => Opcode::LShr,
         };
+        // LLVM's shifts give poison for a wide count. Processors mask it themselves, so this is mostly free.
+        let right = match op {
+            BinaryOp::ShiftLeft | BinaryOp::ShiftRight => {
+                self.binary(BinaryOp::And, ty, right, self.constant(ty, u64::from(8 * ty.size() - 1)))?
+            }
+            _ => right,
+        };
         builder.build_binop(opcode, left, right, "")
     }
 
@@ -90,7 +96,23 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
 
     /// As the IR's `Convert`. An integer that is 0 or 1 also converts to `Bool`.
     pub(super) fn convert(&self, from: Scalar, to: Scalar, value: BasicValueEnum<'ctx>) -> Built<BasicValueEnum<'ctx>> {
-        let through = |middle| self.convert(middle, to, self.convert(from, middle, value)?);
+        let converted = self.cast(from, to, value)?;
+        if !from.is_float() || to.is_float() {
+            return Ok(converted);
+        }
+        let (least, [below, above]) = (arithmetic::least(to), arithmetic::conversion_bounds(from, to));
+        // What lies below `-above` gives the least value whether it fits or not, and even bounds take one comparison.
+        let below =
+            if to.is_signed() { arithmetic::from_float(from, -arithmetic::to_float(from, above)) } else { below };
+        let is_above = self.compare(Comparison::Greater, from, value, self.constant(from, below))?;
+        let is_below = self.compare(Comparison::Less, from, value, self.constant(from, above))?;
+        let fits = self.builder().build_and(is_above, is_below, "")?;
+        self.builder().build_select(fits, converted, self.constant(to, least), "")
+    }
+
+    /// Gives poison for a float that does not fit.
+    fn cast(&self, from: Scalar, to: Scalar, value: BasicValueEnum<'ctx>) -> Built<BasicValueEnum<'ctx>> {
+        let through = |middle| self.cast(middle, to, self.cast(from, middle, value)?);
         // Between floats and integers, the fast selector knows only signed integers of 32 and 64 bits.
         let is_awkward = |integer| !self.optimizes && !matches!(integer, Scalar::I32 | Scalar::I64 | Scalar::U64);
         let opcode = match (from, to) {
@@ -109,9 +131,7 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
             _ if from.is_signed() => Opcode::SExt,
             _ => Opcode::ZExt,
         };
-        let converted = self.builder().build_cast(opcode, value, self.ty(to), "")?;
-        // A float that does not fit gives some value, where LLVM would give poison.
-        Ok(if matches!(opcode, Opcode::FPToSI | Opcode::FPToUI) { self.freeze(converted) } else { converted })
+        self.builder().build_cast(opcode, value, self.ty(to), "")
     }
 
     pub(super) fn reinterpret(
@@ -126,13 +146,6 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
             }
             _ if from.is_float() || to.is_float() => self.builder().build_bit_cast(value, self.ty(to), ""),
             _ => self.convert(from, to, value),
-        }
-    }
-
-    fn freeze(&self, value: BasicValueEnum<'ctx>) -> BasicValueEnum<'ctx> {
-        #[allow(unsafe_code, reason = "inkwell lacks `freeze`; the builder is positioned, and the value is a scalar")]
-        unsafe {
-            BasicValueEnum::new(LLVMBuildFreeze(self.builder().as_mut_ptr(), value.as_value_ref(), c"".as_ptr()))
         }
     }
 }

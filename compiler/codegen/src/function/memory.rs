@@ -17,6 +17,18 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
         Ok(slot)
     }
 
+    /// After a `longjmp`, registers hold what they held at `setjmp`. Variables keep their latest values only in memory,
+    /// where the optimiser leaves them once it has lost track of their addresses.
+    pub(super) fn keep_variables_in_memory(&self) -> Built<()> {
+        let sink = self.allocate(Scalar::Pointer.layout())?;
+        let parameters = self.parameters.iter().copied().filter(|parameter| parameter.is_pointer_value());
+        for address in self.slots.iter().chain(&self.result).map(|&slot| slot.into()).chain(parameters) {
+            let store = self.store_aligned(sink, address, Scalar::Pointer.size())?;
+            store.set_volatile(true).expect("a store can be volatile");
+        }
+        Ok(())
+    }
+
     pub(super) fn field(&self, base: PointerValue<'ctx>, offset: u32) -> Built<PointerValue<'ctx>> {
         if offset == 0 { Ok(base) } else { self.element(base, self.size(offset), 1) }
     }
@@ -47,10 +59,6 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
         let value = self.load_aligned(self.ty(stored_as(ty)), address, align)?;
         if let Some(region) = region {
             self.unit.tag_access(instruction(value), region);
-        }
-        if ty == Scalar::Bool && self.optimizes {
-            let bounds = [0, 2].map(|bound| self.constant(Scalar::U8, bound).into());
-            self.unit.attach(instruction(value), "range", self.unit.context.metadata_node(&bounds));
         }
         self.convert(stored_as(ty), ty, value)
     }

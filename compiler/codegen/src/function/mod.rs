@@ -15,9 +15,11 @@ use inkwell::builder::{Builder, BuilderError};
 use inkwell::types::BasicTypeEnum;
 use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, IntValue, PointerValue};
 use rustc_hash::FxHashMap;
-use sparrow_ir::{Body, DataId, FunctionId, Instruction, Operand, Operation, Scalar, Terminator, arithmetic::to_float};
+use sparrow_ir::arithmetic::to_float;
+use sparrow_ir::{Body, DataId, FunctionId, Instruction, Operand, Operation, Program, Scalar, Terminator};
 use sparrow_syntax::Span;
 
+use crate::c_library::returns_twice;
 use crate::debug::Scopes;
 use crate::plan::Entry;
 use crate::prototype::{Prototype, scalar_type};
@@ -50,6 +52,9 @@ pub fn define(unit: &mut Unit, id: FunctionId, entry: Entry, body: &Body) -> Bui
     };
     lowering.slots = body.slots.values().iter().map(|slot| lowering.allocate(slot.layout)).collect::<Built<_>>()?;
     lowering.receive_arguments()?;
+    if optimizes && calls_what_returns_twice(lowering.unit.plan.program, body) {
+        lowering.keep_variables_in_memory()?;
+    }
     if let Some(debug_info) = &mut lowering.unit.debug_info {
         lowering.scopes = Some(debug_info.describe_function(id, function, body, &lowering.slots));
     }
@@ -218,6 +223,12 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
     fn builder(&self) -> &Builder<'ctx> {
         &self.unit.builder
     }
+}
+
+fn calls_what_returns_twice(program: &Program, body: &Body) -> bool {
+    body.instructions.values().iter().any(|instruction| {
+        matches!(instruction.operation, Operation::Call { function, .. } if returns_twice(&program.functions[function]))
+    })
 }
 
 fn saves_parameter(operation: &Operation) -> bool {

@@ -5,7 +5,7 @@ use inkwell::types::BasicTypeEnum;
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, InstructionValue};
 use inkwell::{AtomicOrdering, AtomicRMWBinOp};
 use smallvec::SmallVec;
-use sparrow_ir::{Operand, Primitive, Scalar};
+use sparrow_ir::{BinaryOp, Comparison, Operand, Primitive, Scalar};
 
 use super::memory::instruction;
 use super::{Built, Lowering};
@@ -53,6 +53,7 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
             Primitive::Likely => arguments[0],
             Primitive::Assume if self.optimizes => return self.intrinsic("llvm.assume", &[], &arguments),
             Primitive::Assume => return Ok(None),
+            Primitive::IsWritable => self.is_writable(arguments[0])?,
             Primitive::LoadUnaligned => self.load(ty, operands[0], 1, None)?,
             Primitive::StoreUnaligned => return self.store(ty, operands[0], operands[1], 1, None).map(|()| None),
             Primitive::MemoryCopy => {
@@ -83,6 +84,13 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
             }
         };
         Ok(Some(value))
+    }
+
+    fn is_writable(&self, address: BasicValueEnum<'ctx>) -> Built<BasicValueEnum<'ctx>> {
+        let (start, size) = self.unit.symbols.text_pool().expect("a program that asks has a pool");
+        let bits = |pointer| self.convert(Scalar::Pointer, Scalar::U64, pointer);
+        let distance = self.binary(BinaryOp::Subtract, Scalar::U64, bits(address)?, bits(start.into())?)?;
+        self.compare(Comparison::GreaterEqual, Scalar::U64, distance, self.constant(Scalar::U64, size)).map(Into::into)
     }
 
     fn multiply_high(&self, arguments: &[BasicValueEnum<'ctx>]) -> Built<BasicValueEnum<'ctx>> {

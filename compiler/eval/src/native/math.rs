@@ -1,4 +1,7 @@
-//! The functions of `math.h`. Rust's own call the system's library, so results match those at run time.
+//! The functions of `math.h`. Those that are not exact are the system's, so results match those at run time.
+
+use std::ffi::{CStr, c_void};
+use std::sync::LazyLock;
 
 use sparrow_ir::Scalar;
 
@@ -46,7 +49,7 @@ fn shape(name: &str) -> Option<Shape> {
         "log" => Unary(f64::ln, f32::ln),
         "log2" => Unary(f64::log2, f32::log2),
         "log10" => Unary(f64::log10, f32::log10),
-        "cbrt" => Unary(f64::cbrt, f32::cbrt),
+        "cbrt" => Unary(|x| cube_root(&CBRT, x, f64::cbrt), |x| cube_root(&CBRTF, x, f32::cbrt)),
         "sqrt" => Unary(f64::sqrt, f32::sqrt),
         "round" => Unary(f64::round, f32::round),
         "floor" => Unary(f64::floor, f32::floor),
@@ -62,6 +65,25 @@ fn shape(name: &str) -> Option<Shape> {
         "ldexp" => Shape::Ldexp,
         _ => return None,
     })
+}
+
+type SystemFunction<T> = LazyLock<Option<extern "C" fn(T) -> T>>;
+
+// Rust links in a cube root of its own, which hides the system's and rounds differently.
+static CBRT: SystemFunction<f64> = LazyLock::new(|| hidden_function(c"cbrt"));
+static CBRTF: SystemFunction<f32> = LazyLock::new(|| hidden_function(c"cbrtf"));
+
+fn cube_root<T>(system: &SystemFunction<T>, x: T, fallback: fn(T) -> T) -> T {
+    match **system {
+        Some(function) => function(x),
+        None => fallback(x),
+    }
+}
+
+/// The shared C library's function `name`, which must take and give a `T`.
+#[allow(unsafe_code, reason = "only the dynamic linker reaches a hidden symbol; both names above have this signature")]
+fn hidden_function<T>(name: &CStr) -> Option<extern "C" fn(T) -> T> {
+    unsafe { std::mem::transmute::<*mut c_void, _>(libc::dlsym(libc::RTLD_NEXT, name.as_ptr())) }
 }
 
 impl Function {

@@ -96,8 +96,9 @@ fn conversions() {
             let convert = |code: &mut Code| code.emit(Operation::Convert { from, to, value: Operand::Parameter(0) });
             let mut machine = prepare(Limits::default(), &[from], convert);
             for bits in samples(from) {
-                let (result, _) = finish(&mut machine, MAIN, &[bits]).unwrap();
-                assert_eq!(result, arithmetic::convert(from, to, bits), "{from} {bits} to {to}");
+                let result = finish(&mut machine, MAIN, &[bits]).map(|(bits, _)| bits).map_err(|trap| trap.fault);
+                let expected = arithmetic::checked_convert(from, to, bits).map_err(Fault::Arithmetic);
+                assert_eq!(result, expected, "{from} {bits} to {to}");
             }
         }
     }

@@ -197,7 +197,7 @@ impl Compilation {
         }
         match (self.ty(expr).is_place(), to.category()) {
             (true, Category::Plain) => self.load(expr),
-            // Nothing may read such a field but by its name.
+            // Handing out its address would cost the field its alias class.
             (true, Category::Const) if self.is_unaliased(expr) => {
                 let value = self.load(expr);
                 self.spill(value, Category::Const)

@@ -8,6 +8,16 @@ use crate::compilation::with_stack;
 use crate::model::hir::{Blob, BlobId};
 use crate::model::*;
 
+/// A place in an object that can hold an address.
+#[derive(Clone, Copy)]
+struct AddressField {
+    offset: u32,
+    /// Whether it starts a `StringRef`.
+    is_text: bool,
+    /// Whether it lies in a union, and so may hold something else.
+    is_overlaid: bool,
+}
+
 impl Compilation {
     /// `expr` as run-time code can use it. A ct expression is evaluated now, and gives a plain value.
     #[inline]
@@ -116,12 +126,16 @@ impl Compilation {
         let mut blob = Blob { bytes: self.or_report(bytes, span)?, align: layout.align, texts: Vec::new() };
         let mut addresses = Vec::new();
         self.find_addresses(ty, 0, span, &mut addresses)?;
+        addresses.sort_by_key(|field| !field.is_text);
         let starts = (0..if addresses.is_empty() { 0 } else { count as u32 }).map(|index| index * layout.size);
-        for (offset, is_text) in
-            starts.flat_map(|start| addresses.iter().map(move |&(offset, is_text)| (start + offset, is_text)))
+        for (offset, AddressField { is_text, is_overlaid, .. }) in
+            starts.flat_map(|start| addresses.iter().map(move |&field| (start + field.offset, field)))
         {
             let bytes = &mut blob.bytes[offset as usize..][..if is_text { 16 } else { 8 }];
-            if bytes.iter().all(|&byte| byte == 0) {
+            // Nothing tells which member of a union is in use, but few numbers look like an address.
+            let is_address =
+                |&word| self.interpreter.machine.is_address(u64::from_le_bytes(word), self.functions.len());
+            if bytes.iter().all(|&byte| byte == 0) || is_overlaid && !bytes.as_chunks().0.iter().all(is_address) {
                 continue;
             }
             if !is_text {
@@ -133,19 +147,23 @@ impl Compilation {
         Some(self.hir.blobs.push(blob))
     }
 
-    /// The offset of each address in a `ty`, and whether it starts a `StringRef`.
-    fn find_addresses(&mut self, ty: Type, offset: u32, span: Span, found: &mut Vec<(u32, bool)>) -> Option<()> {
+    fn find_addresses(&mut self, ty: Type, offset: u32, span: Span, found: &mut Vec<AddressField>) -> Option<()> {
         let is_text = ty.plain() == self.known.string_ref;
         if is_text || self.scalar_of(ty) == Some(Scalar::Pointer) {
-            found.push((offset, is_text));
+            found.push(AddressField { offset, is_text, is_overlaid: false });
             return Some(());
         }
         if let Representation::Storage { element, count } = self.datatypes[ty.datatype()].representation {
             let (size, mut in_one) = (self.layout(element, span)?.size, Vec::new());
             self.find_addresses(element, offset, span, &mut in_one)?;
             for index in 0..if in_one.is_empty() { 0 } else { count } {
-                found.extend(in_one.iter().map(|&(offset, is_text)| (offset + index * size, is_text)));
+                found.extend(in_one.iter().map(|&field| AddressField { offset: field.offset + index * size, ..field }));
             }
+        }
+        if let Representation::Overlay(members) = self.datatypes[ty.datatype()].representation {
+            let first = found.len();
+            members.into_iter().try_for_each(|member| self.find_addresses(member, offset, span, found))?;
+            found[first..].iter_mut().for_each(|field| field.is_overlaid = true);
         }
         self.field_indices(ty.datatype()).try_for_each(|index| {
             let (field, own) = (self.field_type(ty.datatype(), index, span), self.field(ty.datatype(), index).offset);

@@ -1,4 +1,4 @@
-//! Sizes, alignments and field offsets, as in a C struct.
+//! Sizes, alignments and field offsets, as in a C struct or union.
 
 use sparrow_ir::Layout;
 use sparrow_syntax::{Diagnostic, Span};
@@ -44,10 +44,17 @@ impl Compilation {
             Representation::Bytes(layout) => Some(layout),
             Representation::Storage { element, count } => with_stack(|| self.layout(element, used))
                 .and_then(|element| self.bounded(u64::from(element.size) * u64::from(count), element.align, datatype)),
+            Representation::Overlay(members) => self.overlay(members, datatype, used),
             _ => self.within(body, |this| this.place_fields(datatype)),
         };
         self.datatypes[datatype].layout = Query::Done(layout);
         layout
+    }
+
+    fn overlay(&mut self, members: [Type; 2], datatype: DatatypeId, used: Span) -> Option<Layout> {
+        let [first, second] = members.map(|member| with_stack(|| self.layout(member, used)));
+        let (size, align) = (first?.size.max(second?.size), first?.align.max(second?.align));
+        self.bounded(u64::from(size).next_multiple_of(align.into()), align, datatype)
     }
 
     fn place_fields(&mut self, datatype: DatatypeId) -> Option<Layout> {

@@ -182,8 +182,8 @@ impl Compilation {
         let (from, to) = (self.scalar_of(self.ty(value))?, self.scalar_of(ty)?);
         Some(match self.expr(value).kind {
             _ if from == to => self.retype(value, ty),
-            ExprKind::Scalar(bits) => {
-                self.derived(ExprKind::Scalar(arithmetic::convert(from, to, bits)), ty, span, &[value])
+            ExprKind::Scalar(bits) if let Ok(converted) = arithmetic::checked_convert(from, to, bits) => {
+                self.derived(ExprKind::Scalar(converted), ty, span, &[value])
             }
             _ => self.derived(ExprKind::Convert(value), ty, span, &[value]),
         })

@@ -34,6 +34,7 @@ pub(crate) enum TypeOp {
     Lazy,
     StaticBuffer,
     Storage,
+    Overlay,
     /// Gives a fact about the compiler by its name.
     BuildFact,
     /// Reports a message where it is compiled.
@@ -72,6 +73,7 @@ impl TypeOp {
             "lazy" => Self::Lazy,
             "staticBuffer" => Self::StaticBuffer,
             "storage" => Self::Storage,
+            "overlay" => Self::Overlay,
             "buildFact" => Self::BuildFact,
             "refuse" => Self::Report { is_error: true },
             "warn" => Self::Report { is_error: false },
@@ -134,6 +136,13 @@ impl Compilation {
                 let element =
                     Some(self.require_object_type(ty, span).plain().modeless()).filter(|ty| !ty.is_error())?;
                 let buffer = self.buffer(Representation::Storage { element, count }, span);
+                Some(self.type_constant(Type::of(buffer), span))
+            }
+            (TypeOp::Overlay, &[a, b]) => {
+                let members = [self.valid_type(a)?, self.valid_type(b)?];
+                let members = members.map(|member| self.require_object_type(member, span).plain().modeless());
+                let members = Some(members).filter(|members| !members.iter().any(|member| member.is_error()))?;
+                let buffer = self.buffer(Representation::Overlay(members), span);
                 Some(self.type_constant(Type::of(buffer), span))
             }
             (_, &[a, b]) => {

@@ -79,7 +79,9 @@ impl Lowerer<'_> {
         }
         let arguments = arguments.iter().map(|&argument| self.value(argument)).collect();
         let id = self.linker().function(function);
-        let result = self.emit(Operation::Call { function: id, arguments, destination }, span);
+        let result = self.with_private_destination(function, destination, span, |this, destination| {
+            this.emit(Operation::Call { function: id, arguments, destination }, span)
+        });
         if self.sema.functions[function].modifiers.has(Flag::NoReturn) {
             self.builder.unreachable(self.place(span));
         }

@@ -1,6 +1,6 @@
 //! The IR's own numbering of functions, globals and data, which holds only what is reached.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sparrow_ir::{self as ir, Data, DataId, Region, Relocation};
 use sparrow_syntax::Symbol;
 use sparrow_syntax::arena::Arena;
@@ -25,6 +25,10 @@ pub(crate) struct Linker {
     /// A table that is used in many places is stored once.
     blobs: FxHashMap<Data, DataId>,
     regions: FxHashMap<(DatatypeId, u32), Region>,
+    /// Those whose fields the program may also reach other than by name.
+    pub(super) exposed_regions: FxHashSet<Region>,
+    /// Those whose bytes it may also use as another type's.
+    pub(super) retyped: FxHashSet<Type>,
     pub(super) debug_type_ids: FxHashMap<Type, ir::DebugTypeId>,
     pub(super) debug_types: Arena<ir::DebugTypeId, ir::DebugType>,
     pub(super) has_checks: bool,

@@ -1,12 +1,14 @@
 //! From the typed tree to IR, one function at a time, for the interpreter or for the code generator.
 
 mod calls;
+mod checks;
 mod cleanup;
 mod debug;
 mod lazy;
 mod lent;
 mod linker;
 mod program;
+mod regions;
 mod signatures;
 mod statements;
 mod values;
@@ -60,6 +62,8 @@ struct Lowerer<'a> {
     /// Where the `return`s that share their cleanups end, with a slot for a scalar result.
     epilogue: Option<(Label, Option<(Scalar, Operand)>)>,
     destinations: Vec<Operand>,
+    /// The objects being built that the program can reach meanwhile, such as the target of `construct`.
+    named_destinations: Vec<Operand>,
     /// Whether the present code may be skipped while the rest of its statement runs.
     is_conditional: bool,
     /// Whether temporaries must outlive this function, as the value of a ct expression may refer to them.
@@ -179,6 +183,7 @@ impl<'a> Lowerer<'a> {
             cleanups: Vec::new(),
             epilogue: None,
             destinations: Vec::new(),
+            named_destinations: Vec::new(),
             is_conditional: false,
             keeps_temporaries: false,
             block: span,

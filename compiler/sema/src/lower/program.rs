@@ -93,6 +93,7 @@ impl Compilation {
         for key in self.run_time.globals.values().to_vec() {
             program.globals.push(Lowerer::new(self, target, span).global(key));
         }
+        Lowerer::new(self, target, span).merge_exposed_regions(span);
         let mut linker = std::mem::take(&mut self.run_time);
         linker.finished.sort_by_key(|entry| entry.0);
         for (_, function) in linker.finished {

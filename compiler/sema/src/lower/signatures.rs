@@ -1,6 +1,6 @@
 //! How values are passed and returned.
 
-use sparrow_ir::{Aggregate, Passing, Returning, Scalar, Signature};
+use sparrow_ir::{Aggregate, Operand, Operation, Passing, Returning, Scalar, Signature};
 use sparrow_syntax::Span;
 
 use super::Lowerer;
@@ -57,6 +57,29 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Lowers a call of `function`. A result that is copied bitwise must not arrive before the function has returned,
+    /// so where the function could reach `destination` in another way, it gets a slot of its own.
+    pub(super) fn with_private_destination(
+        &mut self,
+        function: FunctionId,
+        destination: Option<Operand>,
+        span: Span,
+        call: impl FnOnce(&mut Self, Option<Operand>) -> Operand,
+    ) -> Operand {
+        let is_private = |destination| {
+            matches!(destination, Operand::Slot(_) | Operand::Result) && !self.named_destinations.contains(&destination)
+        };
+        if let Some(destination) = destination.filter(|&destination| !is_private(destination))
+            && let Returning::Aggregate(result) = self.signature(function).result
+            && result.has_private_destination()
+        {
+            let source = self.builder.slot(result.layout);
+            call(self, Some(source));
+            return self.emit(Operation::Copy { destination, source, layout: result.layout }, span);
+        }
+        call(self, destination)
+    }
+
     /// Whether `ty` is a plain value that is no scalar.
     pub(super) fn is_aggregate(&self, ty: Type) -> bool {
         !ty.is_place() && !ty.is_lazy() && !ty.is_void() && self.sema.scalar_of(ty).is_none()
@@ -66,6 +89,9 @@ impl Lowerer<'_> {
         let mut aggregate = Aggregate { layout: self.layout(ty, span), scalars: Vec::new() };
         if aggregate.layout.size <= Aggregate::MAX_DESCRIBED_SIZE && !self.failed {
             self.collect_scalars(ty, 0, span, &mut aggregate.scalars);
+            // The members of a union overlap.
+            aggregate.scalars.sort_by_key(|&(offset, scalar)| (offset, scalar as u8));
+            aggregate.scalars.dedup();
         }
         aggregate
     }
@@ -81,6 +107,9 @@ impl Lowerer<'_> {
             Representation::Storage { element, count } => {
                 (0..count)
                     .for_each(|index| self.collect_scalars(element, offset + index * (size / count), span, scalars));
+            }
+            Representation::Overlay(members) => {
+                members.into_iter().for_each(|member| self.collect_scalars(member, offset, span, scalars));
             }
             Representation::Bytes(_) => scalars.extend((0..size).map(|index| (offset + index, Scalar::U8))),
             _ => {

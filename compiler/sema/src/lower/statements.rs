@@ -18,6 +18,9 @@ impl Lowerer<'_> {
         let span = self.sema.functions[function].span;
         let result =
             matches!(signature.result, Returning::Aggregate(_) | Returning::InPlace(_)).then_some(Operand::Result);
+        if matches!(signature.result, Returning::InPlace(_)) {
+            self.named_destinations.push(Operand::Result);
+        }
         self.block = span.to(self.sema.expr(body).span);
         self.enter_frame(Frame { function: Some(function), result, ..Frame::default() }, body);
         for ((local, ty), index) in self.passed_parameters(function).into_iter().zip(0..) {

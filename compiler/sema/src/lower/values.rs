@@ -1,11 +1,10 @@
 //! Lowering expressions.
 
-use sparrow_ir::{BinaryOp, Comparison, Label, Operand, Operation, Primitive, Region, Scalar, arithmetic};
+use sparrow_ir::{BinaryOp, Comparison, Label, Operand, Operation, Primitive, Scalar, arithmetic};
 use sparrow_syntax::{Diagnostic, Span};
 
 use super::{Binding, GlobalKey, Lowerer, NOTHING};
 use crate::compilation::with_stack;
-use crate::declarations::Flag;
 use crate::limits::Limit;
 use crate::model::*;
 
@@ -27,7 +26,7 @@ impl Lowerer<'_> {
     }
 
     /// What `expr` is, or if this is a ct evaluation that has already met it, what it gave then.
-    fn kind(&self, expr: ExprId) -> ExprKind {
+    pub(super) fn kind(&self, expr: ExprId) -> ExprKind {
         let is_evaluation = self.target.at_ct && self.frames[self.frame].function.is_none();
         let evaluated = is_evaluation.then(|| self.sema.interpreter.evaluated.get(&expr).copied().flatten()).flatten();
         evaluated.unwrap_or(self.sema.expr(expr).kind)
@@ -56,18 +55,10 @@ impl Lowerer<'_> {
             }
             ExprKind::IsInterpreted => Operand::Constant(Scalar::Bool, self.target.options.interpreted.into()),
             ExprKind::IsChecked => Operand::Constant(Scalar::Bool, self.target.options.checks.into()),
-            ExprKind::Local(local) => match self.binding(local, span) {
-                Some(Binding::Operand(operand, ..)) => operand,
-                _ => self.fail(),
-            },
+            ExprKind::Local(_) | ExprKind::Field { .. } => self.address_for_any_use(expr),
             ExprKind::Global(global) => Operand::Global(self.linker().global(GlobalKey::Variable(global))),
             ExprKind::Destination => self.destinations.last().copied().unwrap_or_else(|| self.fail()),
             ExprKind::Result => self.frame().result.unwrap_or_else(|| self.fail()),
-            ExprKind::Field { base, index } => {
-                let (datatype, base) = (self.sema.ty(base).datatype(), self.value(base));
-                self.layout(Type::of(datatype), span);
-                self.offset(base, self.sema.field(datatype, index).offset, span)
-            }
             ExprKind::Follow(reference) => self.followed(reference, span),
             ExprKind::Load(object) => self.loaded(object, scalar, span),
             ExprKind::Spill(_) | ExprKind::Temporary { .. }
@@ -81,11 +72,14 @@ impl Lowerer<'_> {
                 self.value_into(slot, value);
                 slot
             }
-            ExprKind::Retype(inner) => self.value(inner),
+            ExprKind::Retype(inner) => {
+                self.note_retyping(self.sema.ty(inner), ty, span);
+                self.value(inner)
+            }
             ExprKind::Store { place, value } => self.assign(place, value, span),
             ExprKind::Zero(place) => self.zero(place, span),
             ExprKind::Step { place, op, gives_old } => {
-                let (address, region) = (self.value(place), self.region(place));
+                let (address, region) = self.access_to_write(place, span);
                 let old = self.emit(Operation::Load { ty: scalar, address, region }, span);
                 let new = self
                     .emit(Operation::Binary { op, ty: scalar, left: old, right: Operand::Constant(scalar, 1) }, span);
@@ -105,7 +99,10 @@ impl Lowerer<'_> {
                 let (from, to, value) = (self.operand_scalar(self.sema.ty(inner)), scalar, self.value(inner));
                 match kind {
                     _ if from == to => value,
-                    ExprKind::Convert(_) => self.emit(Operation::Convert { from, to, value }, span),
+                    ExprKind::Convert(_) => {
+                        self.check_conversion(from, to, value, span);
+                        self.emit(Operation::Convert { from, to, value }, span)
+                    }
                     _ => self.emit(Operation::Reinterpret { from, to, value }, span),
                 }
             }
@@ -131,7 +128,9 @@ impl Lowerer<'_> {
             }
             ExprKind::Build { target, build } => {
                 let target = self.value(target);
+                self.named_destinations.push(target);
                 self.build(target, build);
+                self.named_destinations.pop();
                 NOTHING
             }
             ExprKind::Bind { local, value, body } => {
@@ -168,7 +167,8 @@ impl Lowerer<'_> {
     }
 
     fn bind(&mut self, local: LocalId, value: ExprId) {
-        let binding = Binding::Operand(self.value(value), self.operand_scalar(self.sema.ty(value)), self.region(value));
+        let (operand, region) = self.access(value);
+        let binding = Binding::Operand(operand, self.operand_scalar(self.sema.ty(value)), region);
         self.frame().locals.insert(local, binding);
     }
 
@@ -257,14 +257,14 @@ impl Lowerer<'_> {
         {
             return value;
         }
-        let (address, region) = (self.value(object), self.region(object));
+        let (address, region) = self.access(object);
         self.emit(Operation::Load { ty, address, region }, span)
     }
 
     fn assign(&mut self, place: ExprId, value: ExprId, span: Span) -> Operand {
-        let (ty, address) = (self.sema.ty(value), self.value(place));
+        let (ty, (address, region)) = (self.sema.ty(value), self.access_to_write(place, span));
         if !self.is_aggregate(ty) {
-            let (value, region) = (self.value(value), self.region(place));
+            let value = self.value(value);
             self.emit(Operation::Store { ty: self.operand_scalar(ty), address, value, region }, span);
         } else if let ExprKind::Load(source) = self.sema.expr(value).kind {
             let source = self.value(source);
@@ -279,90 +279,31 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn zero(&mut self, place: ExprId, span: Span) -> Operand {
-        let (ty, destination) = (self.sema.ty(place).plain(), self.value(place));
+        let (ty, (destination, region)) = (self.sema.ty(place).plain(), self.access_to_write(place, span));
         let operation = match self.sema.scalar_of(ty) {
-            Some(ty) => Operation::Store {
-                ty,
-                address: destination,
-                value: Operand::Constant(ty, 0),
-                region: self.region(place),
-            },
+            Some(ty) => Operation::Store { ty, address: destination, value: Operand::Constant(ty, 0), region },
             None => Operation::Zero { destination, layout: self.layout(ty, span) },
         };
         self.emit(operation, span);
         NOTHING
     }
 
-    fn region(&mut self, place: ExprId) -> Region {
-        match self.sema.expr(place).kind {
-            ExprKind::Retype(inner) if self.sema.ty(inner).is_place() => self.region(inner),
-            ExprKind::Local(local)
-                if let Some(&Binding::Operand(.., region)) = self.frames[self.frame].locals.get(&local) =>
-            {
-                region
-            }
-            ExprKind::Field { base, index } => {
-                let datatype = self.sema.ty(base).datatype();
-                let is_own = self.sema.datatypes[datatype].modifiers.has(Flag::Unaliased)
-                    && self.sema.scalar_of(self.sema.ty(place)).is_some();
-                if is_own { self.linker().region(datatype, index) } else { Region::GENERAL }
-            }
-            _ => Region::GENERAL,
-        }
-    }
-
-    fn binary(&mut self, op: BinaryOp, ty: Scalar, left: Operand, right: Operand, span: Span) -> Operand {
+    pub(super) fn binary(&mut self, op: BinaryOp, ty: Scalar, left: Operand, right: Operand, span: Span) -> Operand {
         if let (Operand::Constant(_, a), Operand::Constant(_, b)) = (left, right)
             && let Ok(bits) = arithmetic::binary(op, ty, a, b)
         {
             return Operand::Constant(ty, bits);
         }
-        // The interpreter checks its own arithmetic.
-        if matches!(op, BinaryOp::Divide | BinaryOp::Remainder)
-            && !ty.is_float()
-            && self.target.options.checks
-            && !self.target.at_ct
-        {
-            self.check_division(ty, left, right, span);
-        }
+        self.check_binary(op, ty, left, right, span);
         self.emit(Operation::Binary { op, ty, left, right }, span)
     }
 
-    fn check_division(&mut self, ty: Scalar, left: Operand, right: Operand, span: Span) {
-        let is_not_zero = self.compare(Comparison::NotEqual, ty, right, Operand::Constant(ty, 0), span);
-        self.check(is_not_zero, b"division by zero", span);
-        if !ty.is_signed() {
-            return;
-        }
-        let is_not_minus_one = self.compare(
-            Comparison::NotEqual,
-            ty,
-            right,
-            Operand::Constant(ty, arithmetic::truncate(ty, u64::MAX)),
-            span,
-        );
-        if is_not_minus_one != Operand::Constant(Scalar::Bool, 1) {
-            let is_not_least =
-                self.compare(Comparison::NotEqual, ty, left, Operand::Constant(ty, 1 << (8 * ty.size() - 1)), span);
-            let fits = self.binary(BinaryOp::Or, Scalar::Bool, is_not_minus_one, is_not_least, span);
-            self.check(fits, b"division overflows", span);
-        }
-    }
-
-    fn compare(&mut self, op: Comparison, ty: Scalar, left: Operand, right: Operand, span: Span) -> Operand {
+    pub(super) fn compare(&mut self, op: Comparison, ty: Scalar, left: Operand, right: Operand, span: Span) -> Operand {
         match (left, right) {
             (Operand::Constant(_, a), Operand::Constant(_, b)) => {
                 Operand::Constant(Scalar::Bool, arithmetic::compare(op, ty, a, b).into())
             }
             _ => self.emit(Operation::Compare { op, ty, left, right }, span),
-        }
-    }
-
-    pub(super) fn check(&mut self, holds: Operand, message: &[u8], span: Span) {
-        if holds != Operand::Constant(Scalar::Bool, 1) && self.builder.is_reachable() {
-            self.linker().has_checks = true;
-            let message = self.linker().c_string(message);
-            self.emit(Operation::Check { holds, message }, span);
         }
     }
 
@@ -372,7 +313,8 @@ impl Lowerer<'_> {
             (Primitive::LoadUnaligned | Primitive::AtomicLoad, _) | (_, None) => result,
             (_, Some(&last)) => self.operand_scalar(self.sema.ty(last)),
         };
-        let arguments = arguments.into_iter().map(|argument| self.value(argument)).collect();
+        let arguments: Box<[Operand]> = arguments.into_iter().map(|argument| self.value(argument)).collect();
+        self.check_primitive(op, &arguments, span);
         self.emit(Operation::Primitive { op, ty, arguments }, span)
     }
 

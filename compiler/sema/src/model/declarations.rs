@@ -61,6 +61,8 @@ pub(crate) enum Representation {
         element: Type,
         count: u32,
     },
+    /// Room for an object of either type, as in a C union.
+    Overlay([Type; 2]),
 }
 
 #[derive(Clone, Copy, Default)]

@@ -1,0 +1,31 @@
+//! A program that checks its writes keeps all its literals side by side, so that one comparison recognises them.
+
+use sparrow_ir::{DataId, Operation, Primitive, Program};
+
+pub struct TextPool {
+    pub bytes: Vec<u8>,
+    offsets: Vec<Option<u64>>,
+}
+
+impl TextPool {
+    /// `None` if the program never asks whether an address is writable.
+    pub fn new(program: &Program) -> Option<Self> {
+        let bodies = program.functions.values().iter().filter_map(|function| function.body.as_ref());
+        let mut instructions = bodies.flat_map(|body| body.instructions.values());
+        instructions.find(|it| matches!(it.operation, Operation::Primitive { op: Primitive::IsWritable, .. }))?;
+        let mut pool = Self { bytes: Vec::new(), offsets: Vec::new() };
+        for data in program.data.values() {
+            let is_text = data.align == 1 && data.relocations.is_empty();
+            pool.offsets.push(is_text.then_some(pool.bytes.len() as u64));
+            if is_text {
+                pool.bytes.extend(&data.bytes);
+            }
+        }
+        Some(pool)
+    }
+
+    /// Where `data` lies, if it is in the pool.
+    pub fn offset(&self, data: DataId) -> Option<u64> {
+        self.offsets[data.index()]
+    }
+}
