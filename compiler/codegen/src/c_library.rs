@@ -11,8 +11,8 @@ const PURE_MATHS: &str = "\
 /// LLVM would compute these by way of another function or of doubles, or call them in place of `pow`. Either can change
 /// the last bit of a result.
 pub const ROUNDED_DIFFERENTLY: &str = "\
-    acosf acoshf asinf asinhf atan2f atanf atanhf cosf coshf erff exp10 exp10f exp2 exp2f expf log10f log1pf log2f logf \
-    sinf sinhf tanf tanhf";
+    acosf acoshf asinf asinhf atan2f atanf atanhf cosf coshf erff exp10 exp10f exp2 exp2f expf log10f log1pf log2f \
+    logf sinf sinhf tanf tanhf";
 
 /// Each may also start with underscores.
 const RETURNING_TWICE: [&str; 7] = ["setjmp", "sigsetjmp", "qsetjmp", "savectx", "getcontext", "swapcontext", "vfork"];

@@ -141,7 +141,7 @@ fn mode_attributes(context: &Context, mode: &Mode, memory_attribute: &str) -> Ve
         attributes
     };
     match mode {
-        // AAPCS64 leaves the upper bits unspecified. No scalar is `noundef`: a program may pass on an uninitialised one.
+        // AAPCS64 leaves the upper bits unspecified. No scalar is `noundef`: it may be uninitialised.
         Mode::Direct(scalar) if scalar.size() < 4 && Architecture::NATIVE == Architecture::X86_64 => {
             vec![attribute(context, if scalar.is_signed() { "signext" } else { "zeroext" }, 0)]
         }

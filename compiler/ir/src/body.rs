@@ -196,7 +196,7 @@ pub enum BinaryOp {
     And,
     Or,
     Xor,
-    /// Machine code takes the count modulo the width, and the interpreter stops unless it is below; so for `ShiftRight`.
+    /// Machine code takes the count modulo the width, and the interpreter stops at a wide one. So for `ShiftRight`.
     ShiftLeft,
     /// Keeps the sign of a signed type.
     ShiftRight,

@@ -100,6 +100,26 @@ fn conversions() {
 }
 
 #[test]
+fn floats_around_the_limits_of_each_integer_type() {
+    check_table(|table| {
+        for (from, &to) in [F32, F64].into_iter().flat_map(|from| NUMBERS[..8].iter().map(move |to| (from, to))) {
+            for bound in arithmetic::conversion_bounds(from, to) {
+                // One less in the bits is the next float towards zero.
+                assert!(arithmetic::checked_convert(from, to, bound).is_err(), "{from} to {to}");
+                let inside = arithmetic::checked_convert(from, to, bound - 1).unwrap();
+                let whole =
+                    if to.is_signed() { arithmetic::sign_extend(to, inside).into() } else { i128::from(inside) };
+                assert_eq!(whole, arithmetic::to_float(from, bound - 1) as i128, "{from} to {to}");
+                for (bits, expected) in [(bound, arithmetic::least(to)), (bound - 1, inside)] {
+                    let value = table.value(from, bits);
+                    table.expect(Operation::Convert { from, to, value }, to, expected);
+                }
+            }
+        }
+    });
+}
+
+#[test]
 fn primitives_on_values() {
     use Primitive::*;
     let double = f64::to_bits;

@@ -56,6 +56,11 @@ impl Lowerer<'_> {
             let field = |index| DebugField { name: Symbol::new(&format!("_{index}")), offset: index * size, ty };
             return (0..count.min(MOST_ELEMENTS_SHOWN)).map(field).collect();
         }
+        if let Representation::Overlay(members) = self.sema.datatypes[datatype].representation {
+            let field =
+                |(member, name)| DebugField { name: Symbol::new(name), offset: 0, ty: self.debug_type(member, span) };
+            return members.into_iter().zip(["_0", "_1"]).map(field).collect();
+        }
         let indices = self.sema.field_indices(datatype);
         let field = |index| {
             let Field { name, offset, .. } = *self.sema.field(datatype, index);
