@@ -45,7 +45,7 @@ pub struct CodeArgs {
     jobs: Option<NonZeroUsize>,
 
     #[command(flatten)]
-    link: LinkArgs,
+    pub link: LinkArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -29,6 +29,10 @@ pub struct LinkArgs {
     /// Link with the native library LIB
     #[arg(short = 'l', value_name = "LIB")]
     libraries: Vec<OsString>,
+
+    /// Make the executable load shared libraries from the -L folders, for `sparrow run` and `sparrow test`
+    #[arg(long, hide = true)]
+    pub load_in_place: bool,
 }
 
 impl LinkArgs {
@@ -36,6 +40,13 @@ impl LinkArgs {
     pub fn flags(&self) -> impl Iterator<Item = OsString> {
         let folders = self.library_folders.iter().flat_map(|folder| folder_flag("-L", folder));
         folders.chain(self.libraries.iter().flat_map(|library| ["-l".into(), library.clone()]))
+    }
+
+    fn loader_flags(&self) -> impl Iterator<Item = OsString> {
+        let folders = self.library_folders.iter().flat_map(|folder| folder_flag("-rpath", folder));
+        // The older kind of path also serves the libraries that a library needs.
+        let kind = cfg!(target_os = "linux").then(|| "--disable-new-dtags".into());
+        folders.chain(kind).flat_map(|flag| ["-Xlinker".into(), flag])
     }
 
     /// Links the objects of `program` inside the temporary `folder`, and gives the executable's path there.
@@ -55,7 +66,10 @@ impl LinkArgs {
             arguments.push(path.into());
         }
         arguments.extend(self.flags());
-        arguments.push("-lm".into());
+        if self.load_in_place {
+            arguments.extend(self.loader_flags());
+        }
+        arguments.extend(["-lm".into(), "-ldl".into()]);
         if imports(program).any(|import| import.name.starts_with("pthread_") || import.name.starts_with("sem_")) {
             arguments.push("-pthread".into());
         }

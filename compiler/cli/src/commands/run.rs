@@ -52,7 +52,8 @@ pub struct Run {
 
 impl Run {
     /// Gives the program's own status.
-    pub fn execute(self, reporter: &Reporter) -> Result<i32> {
+    pub fn execute(mut self, reporter: &Reporter) -> Result<i32> {
+        self.code.link.load_in_place = true;
         let timings = &mut Timings::default();
         let mut compilation = self.sources.check(&self.file, timings);
         let lowering = Lowering { interpreted: self.interpret, ..self.code.lowering() };

@@ -164,7 +164,7 @@ impl Session<'_> {
 
     fn build(&self, flags: &[OsString]) -> Result<Finished, String> {
         let mut command = self.compiler("build");
-        command.args(&self.runner.code_flags).args(&self.directives.flags).args(flags);
+        command.arg("--load-in-place").args(&self.runner.code_flags).args(&self.directives.flags).args(flags);
         self.run_compiler(command.arg("-o").arg(self.scratch.path().join("program")))
     }
 
