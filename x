@@ -5,7 +5,7 @@ set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 
 build_packages=(gcc g++ libc6-dev llvm-22-dev libpolly-22-dev libzstd-dev zlib1g-dev)
-test_packages=(valgrind gdb ninja-build neovim)
+test_packages=(valgrind gdb make ninja-build neovim locales)
 bench_packages=(clang-22)
 
 usage() {
@@ -50,6 +50,7 @@ is_installed() {
         gcc) command -v cc ;;
         ninja-build) command -v ninja ;;
         neovim) command -v nvim ;;
+        locales) command -v localedef ;;
         *-dev) true ;;
         *) command -v "$1" ;;
     esac >/dev/null

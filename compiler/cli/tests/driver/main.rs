@@ -10,6 +10,7 @@ mod saved_files;
 mod shipping;
 #[path = "../support/mod.rs"]
 mod support;
+mod system;
 
 use std::fs;
 use std::process::Command;
