@@ -20,15 +20,17 @@ impl Operator {
             "!|!" => 650,
             "*" | "/" | "%" => 550,
             "+" | "-" => 500,
+            "??" => 450,
             "==" | "!=" => 400,
-            "<" | ">" | "<=" | ">=" => 300,
+            "<" | ">" | "<=" | ">=" | "between" => 300,
             "&&" => 240,
             "^^" => 220,
             "||" => 200,
+            "?" => 75,
             "=" | "+=" | "-=" | "*=" | "/=" | "%=" => 50,
             _ => DEFAULT_PRECEDENCE,
         };
-        Self { name: name.to_owned(), precedence, is_right_associative: name == "=" }
+        Self { name: name.to_owned(), precedence, is_right_associative: matches!(name, "=" | "?" | "??") }
     }
 }
 
@@ -55,6 +57,15 @@ impl Code {
     }
 
     pub fn infix(left: &Self, operator: &Operator, right: &Self) -> Self {
+        Self::joined(left, operator, &operator.name, right)
+    }
+
+    /// The two names enclose the middle operand like brackets.
+    pub fn ternary(operator: &Operator, second_name: &str, [left, middle, right]: [&Self; 3]) -> Self {
+        Self::joined(left, operator, &format!("{} {} {second_name}", operator.name, middle.text), right)
+    }
+
+    fn joined(left: &Self, operator: &Operator, joint: &str, right: &Self) -> Self {
         let is_run = |other: &Operator| other == operator && operator.is_right_associative;
         let follows_peer = matches!(&left.root, Root::Infix { operator: other, .. }
             if other.precedence == operator.precedence && !is_run(other));
@@ -62,10 +73,7 @@ impl Code {
             matches!(&right.root, Root::Infix { operator: other, follows_peer: false } if is_run(other));
         let left = left.above(operator.precedence, follows_peer);
         let right = right.above(operator.precedence, continues_run);
-        Self {
-            text: format!("{left} {} {right}", operator.name),
-            root: Root::Infix { operator: operator.clone(), follows_peer },
-        }
+        Self { text: format!("{left} {joint} {right}"), root: Root::Infix { operator: operator.clone(), follows_peer } }
     }
 
     pub fn prefix(name: &str, operand: &Self) -> Self {

@@ -1,68 +1,58 @@
-//! Prints generated programs, or runs them.
+//! Runs generated programs, or writes one out.
 
 use std::error::Error;
+use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::path::Path;
-use std::process::{Command, ExitCode};
-use std::{env, fs};
+use std::path::{self, Path, PathBuf};
+use std::process::{self, Command, ExitCode};
+use std::{env, fs, thread};
 
-use sparrow_generator::{Program, generate};
+use sparrow_generator::{Family, Program, Runner, Trial};
 
 const USAGE: &str = "\
-Usage: sparrow-generator FIRST END            print the programs of the seeds from FIRST to below END
-       sparrow-generator FIRST END SPARROW    run them with the compiler SPARROW";
-
-const SEEDS_IN_A_FILE: usize = 25;
+Usage: sparrow-generator run FIRST END SPARROW [JOBS]    try the seeds from FIRST to below END on the compiler SPARROW
+       sparrow-generator write SEED FOLDER               write the program of one seed";
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
-    match &env::args().skip(1).collect::<Vec<_>>()[..] {
-        [first, end] => print!("{}", generate(first.parse()?..end.parse()?).source),
-        [first, end, sparrow] => return compare(sparrow, first.parse()?..end.parse()?),
+    let arguments: Vec<_> = env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["run", first, end, sparrow] => run(first.parse()?..end.parse()?, sparrow, thread::available_parallelism()?),
+        ["run", first, end, sparrow, jobs] => run(first.parse()?..end.parse()?, sparrow, jobs.parse()?),
+        ["write", seed, folder] => {
+            let family = Family::of(seed.parse()?);
+            Program::new(&family, &[&family.seed(seed.parse()?)]).write(Path::new(folder))?;
+            Ok(ExitCode::SUCCESS)
+        }
         _ => {
             eprintln!("{USAGE}");
-            return Ok(ExitCode::from(2));
+            Ok(ExitCode::from(2))
         }
     }
-    Ok(ExitCode::SUCCESS)
 }
 
-fn compare(sparrow: &str, seeds: Range<u64>) -> Result<ExitCode, Box<dyn Error>> {
-    let mut failures = 0;
-    for first in seeds.clone().step_by(SEEDS_IN_A_FILE) {
-        let batch = first..seeds.end.min(first + SEEDS_IN_A_FILE as u64);
-        if !passes(sparrow, batch.clone())? {
-            failures += 1;
-            // The first seed that also fails alone makes a smaller report.
-            for seed in batch {
-                if !passes(sparrow, seed..seed + 1)? {
-                    break;
-                }
-            }
+fn run(seeds: Range<u64>, sparrow: &str, jobs: NonZeroUsize) -> Result<ExitCode, Box<dyn Error>> {
+    // The compiler is started in other folders. A bare name is looked for in `PATH`.
+    let sparrow = if sparrow.contains(path::is_separator) { path::absolute(sparrow)? } else { PathBuf::from(sparrow) };
+    let folder = env::temp_dir().join(format!("sparrow-seeds-{}", process::id()));
+    fs::create_dir_all(&folder)?;
+    let runner = Runner {
+        compiler: &|| Command::new(&sparrow),
+        folder: &folder,
+        jobs: jobs.get(),
+        on_failure: &|failure| println!("{failure}\n"),
+    };
+    let failures = runner.run(seeds.clone())?;
+    let failed: usize = failures.iter().map(|failure| failure.seeds.len()).sum();
+    println!("{} seeds passed, {failed} failed", seeds.count() - failed);
+    for trial in Trial::ALL {
+        let mut seeds: Vec<_> = failures.iter().filter(|it| it.trial == trial).flat_map(|it| &it.seeds).collect();
+        seeds.sort();
+        if !seeds.is_empty() {
+            println!("{trial}: {seeds:?}");
         }
     }
-    println!("ran seeds {seeds:?}; {failures} files failed");
-    Ok(ExitCode::from(u8::from(failures > 0)))
-}
-
-/// A program that fails is left in its file.
-fn passes(sparrow: &str, seeds: Range<u64>) -> Result<bool, Box<dyn Error>> {
-    let file = env::temp_dir().join(format!("seeds-{}-{}.spr", seeds.start, seeds.end));
-    let program = generate(seeds);
-    fs::write(&file, &program.source)?;
-    let [interpreted, plain, optimised] = Program::MODES.map(|mode| run(sparrow, &file, mode));
-    let verdict = program.judge(&[interpreted?, plain?, optimised?]);
-    match &verdict {
-        Ok(()) => fs::remove_file(file)?,
-        Err(fault) => println!("{}: {fault}", file.display()),
+    if failures.is_empty() {
+        fs::remove_dir(folder)?;
     }
-    Ok(verdict.is_ok())
-}
-
-/// What the program prints, or why it failed.
-fn run(sparrow: &str, file: &Path, mode: &str) -> Result<String, Box<dyn Error>> {
-    let output = Command::new(sparrow).args(["run", mode]).arg(file).env("SPARROW_VERIFY", "1").output()?;
-    Ok(match output.status.success() {
-        true => String::from_utf8(output.stdout)?,
-        false => format!("{}\n{}", output.status, String::from_utf8_lossy(&output.stderr)),
-    })
+    Ok(ExitCode::from(u8::from(failed > 0)))
 }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use crate::values::{Value, mix};
 
 /// A program that needs more is dropped, as it would be slow to interpret.
-const MAX_STEPS: u32 = 2_000;
+const MAX_STEPS: usize = 3_000;
 
 /// What a piece of the program does.
 pub type Meaning<T> = Rc<dyn Fn(&mut Machine) -> T>;
@@ -27,11 +27,14 @@ pub enum Binding {
     Lazy { argument: Meaning<Value>, frame: usize },
 }
 
+pub type Frame = HashMap<String, Binding>;
+
 pub struct Machine {
-    frames: Vec<HashMap<String, Binding>>,
+    /// The first holds the constants and the variables of `run`. No two variables share a name.
+    frames: Vec<Frame>,
     /// Not the last frame while a lazy argument is evaluated.
     frame: usize,
-    steps: u32,
+    steps: usize,
     /// A hash of all that was passed to `note`, in order.
     pub trace: u64,
     pub output: String,
@@ -39,7 +42,7 @@ pub struct Machine {
 
 impl Default for Machine {
     fn default() -> Self {
-        Self { frames: vec![HashMap::new()], frame: 0, steps: 0, trace: 0, output: String::new() }
+        Self { frames: vec![Frame::new()], frame: 0, steps: 0, trace: 0, output: String::new() }
     }
 }
 
@@ -49,6 +52,7 @@ impl Machine {
     }
 
     pub fn note(&mut self, value: &Value) {
+        self.steps += value.weight();
         self.trace = mix(self.trace, value.digest());
     }
 
@@ -57,24 +61,19 @@ impl Machine {
     }
 
     pub fn bind(&mut self, name: &str, value: Value) {
+        self.steps += 1 + value.weight();
         self.frames[self.frame].insert(name.to_owned(), Binding::Value(value));
     }
 
     pub fn read(&mut self, name: &str) -> Value {
-        match self.frames[self.frame][name].clone() {
+        match self.frames[self.frame].get(name).unwrap_or_else(|| &self.frames[0][name]).clone() {
             Binding::Value(value) => value,
-            Binding::Lazy { argument, frame } => self.in_frame(frame, &argument),
+            Binding::Lazy { argument, frame } => self.in_frame(frame, &*argument),
         }
     }
 
-    pub fn write(&mut self, name: &str, path: &[usize], value: Value) {
-        let mut whole = self.read(name);
-        *whole.part(path) = value;
-        self.bind(name, whole);
-    }
-
     /// `None` once the machine is exhausted.
-    pub fn call(&mut self, arguments: HashMap<String, Binding>, body: &Meaning<Flow>) -> Option<Value> {
+    pub fn call(&mut self, arguments: Frame, body: &dyn Fn(&mut Self) -> Flow) -> Option<Value> {
         if self.is_exhausted() {
             return None;
         }
@@ -84,7 +83,7 @@ impl Machine {
         if let Flow::Return(result) = flow { Some(result) } else { None }
     }
 
-    fn in_frame<T>(&mut self, frame: usize, meaning: &Meaning<T>) -> T {
+    fn in_frame<T>(&mut self, frame: usize, meaning: &dyn Fn(&mut Self) -> T) -> T {
         self.steps += 1;
         let outer = mem::replace(&mut self.frame, frame);
         let result = meaning(self);

@@ -1,14 +1,15 @@
-//! Variables, assignments and control flow.
+//! Chooses among the kinds of statement, and makes variables and control flow.
 
 use std::rc::Rc;
 
 use crate::expressions::Expression;
-use crate::grouping::{Code, Operator};
+use crate::generator::{Access, Generator};
 use crate::model::{Flow, Machine, Meaning};
-use crate::values::{Type, Value};
-use crate::{Access, Generator, indented};
+use crate::places::{Place, guard};
+use crate::types::Type;
+use crate::values::Value;
 
-const EXPRESSION_DEPTH: u32 = 2;
+pub const EXPRESSION_DEPTH: u32 = 2;
 
 pub struct Statement {
     /// Whole lines.
@@ -17,7 +18,7 @@ pub struct Statement {
 }
 
 impl Statement {
-    fn new(text: String, meaning: impl Fn(&mut Machine) -> Flow + 'static) -> Self {
+    pub fn new(text: String, meaning: impl Fn(&mut Machine) -> Flow + 'static) -> Self {
         Self { text, meaning: Rc::new(meaning) }
     }
 
@@ -28,44 +29,94 @@ impl Statement {
         })
     }
 
+    /// A line that declares the variable `name`.
+    pub fn binding(text: String, name: String, initialiser: Expression) -> Self {
+        Self::line(text, move |machine| {
+            let value = initialiser.evaluate(machine);
+            machine.bind(&name, value);
+        })
+    }
+
     pub fn returning(result: Expression) -> Self {
         Self::new(format!("return {}\n", result.text()), move |machine| Flow::Return(result.evaluate(machine)))
     }
 
     pub fn noting(noted: Expression) -> Self {
-        Self::line(format!("note({})", noted.text()), move |machine| {
+        Self::line(format!("observe({})", noted.text()), move |machine| {
             let value = noted.evaluate(machine);
             machine.note(&value);
         })
     }
 
-    pub fn block(statements: Vec<Self>) -> Self {
-        Self::new(statements.iter().map(|statement| indented(&statement.text)).collect(), move |machine| {
-            let mut flows = statements.iter().map(|statement| (statement.meaning)(machine));
-            flows.find(|flow| !matches!(flow, Flow::Next)).unwrap_or(Flow::Next)
+    /// One after another, at the same indentation.
+    pub fn sequence(statements: Vec<Self>) -> Self {
+        Self::new(statements.iter().map(|statement| &*statement.text).collect(), move |machine| {
+            let run = |it: &Self| if machine.is_exhausted() { Flow::Break } else { (it.meaning)(machine) };
+            statements.iter().map(run).find(|flow| !matches!(flow, Flow::Next)).unwrap_or(Flow::Next)
         })
+    }
+
+    pub fn block(statements: Vec<Self>) -> Self {
+        let Self { text, meaning } = Self::sequence(statements);
+        Self { text: text.lines().map(|line| format!("    {line}\n")).collect(), meaning }
+    }
+
+    pub fn only_if(self, condition: Expression) -> Self {
+        let Self { text, meaning } = Self::block(vec![self]);
+        Self::new(format!("if {}\n{text}", condition.text()), move |machine| {
+            if condition.evaluate(machine).is_true() { meaning(machine) } else { Flow::Next }
+        })
+    }
+
+    /// Runs only if all the places exist.
+    pub fn guarded(self, places: &[Place]) -> Self {
+        match guard(places) {
+            Some(condition) => self.only_if(condition),
+            None => self,
+        }
+    }
+}
+
+impl Flow {
+    /// How a loop ends after a pass that ended so; `None` if it goes on.
+    pub fn after_pass(self) -> Option<Self> {
+        match self {
+            Self::Next | Self::Continue => None,
+            Self::Break => Some(Self::Next),
+            leaving @ Self::Return(_) => Some(leaving),
+        }
     }
 }
 
 impl Generator {
-    pub(crate) fn statement(&mut self, depth: u32) -> Statement {
+    pub fn statement(&mut self, depth: u32) -> Statement {
         let of = self.any_type();
-        let chosen = match self.random.u32(..if depth == 0 { 7 } else { 11 }) {
+        let chosen = match self.random.u32(..if depth == 0 { 14 } else { 24 }) {
             0..=1 => Some(self.variable(&of)),
-            2..=5 => self.assignment(&of),
-            6 => None,
-            7..=8 => Some(self.branch(depth - 1)),
-            _ => Some(self.repetition(depth - 1)),
+            2..=4 => self.assignment(&of),
+            5..=6 => self.inner_assignment(),
+            7..=10 => self.change(),
+            11 => self.transfer(),
+            12 => self.procedure_call(),
+            13 => None,
+            14..=15 => Some(self.branch(depth - 1)),
+            16..=17 => Some(self.repetition(depth - 1)),
+            18..=20 => self.pipeline_loop(depth - 1),
+            _ => self.borrow(depth - 1),
         };
-        chosen.unwrap_or_else(|| Statement::noting(self.expression(&of, EXPRESSION_DEPTH + 1)))
+        let chosen = chosen.or_else(|| self.random.bool().then(|| self.assignment(&of))?);
+        chosen.unwrap_or_else(|| Statement::noting(self.expression(&of, EXPRESSION_DEPTH)))
+    }
+
+    /// The statements of a block, whose variables stay in the scope.
+    pub fn statements(&mut self, depth: u32) -> Vec<Statement> {
+        let mut statements: Vec<_> = (0..self.pick(&[1, 1, 2])).map(|_| self.statement(depth)).collect();
+        statements.extend(self.jump());
+        statements
     }
 
     fn block(&mut self, depth: u32) -> Statement {
-        self.scoped(|this| {
-            let mut statements: Vec<_> = (0..this.random.u32(1..=2)).map(|_| this.statement(depth)).collect();
-            statements.extend(this.jump());
-            Statement::block(statements)
-        })
+        Statement::block(self.scoped(|this| this.statements(depth)))
     }
 
     fn jump(&mut self) -> Option<Statement> {
@@ -83,52 +134,26 @@ impl Generator {
             return Statement::line(format!("var {name}: {of}"), move |machine| machine.bind(&name, zero.clone()));
         }
         let initialiser = self.expression(of, EXPRESSION_DEPTH);
+        if self.one_in(8) {
+            let (pointer, object) = self.declare_alias(of, ".get()");
+            let text = format!("var {pointer}: ScopedPtr({of}) = new({of}, {})", initialiser.text());
+            return Statement::binding(text, object, initialiser);
+        }
         self.initialised_variable(initialiser)
     }
 
-    pub(crate) fn initialised_variable(&mut self, initialiser: Expression) -> Statement {
-        let (keyword, is_typed, of) = (self.pick(&["var", "let"]), self.random.bool(), &initialiser.of);
+    pub fn initialised_variable(&mut self, initialiser: Expression) -> Statement {
+        let (keyword, is_typed, of) = (self.pick(&["var", "var", "let"]), self.random.bool(), &initialiser.of);
         let name = self.declare(of, if keyword == "let" && is_typed { Access::Constant } else { Access::Mutable });
         let annotation = if is_typed { format!(": {of}") } else { String::new() };
-        Statement::line(format!("{keyword} {name}{annotation} = {}", initialiser.text()), move |machine| {
-            let value = initialiser.evaluate(machine);
-            machine.bind(&name, value);
-        })
-    }
-
-    fn assignment(&mut self, of: &Type) -> Option<Statement> {
-        let place = self.place(of, |access| access == Access::Mutable)?;
-        let target = place.read(of);
-        let (operator, right, result) = self.frozen(|this| this.update(&target));
-        let code = Code::infix(&target.code, &Operator::standard(&format!("{operator}=")), &right);
-        Some(Statement::line(code.text, move |machine| {
-            let value = result.evaluate(machine);
-            machine.write(&place.variable, &place.path, value);
-        }))
-    }
-
-    /// The `op` and `right` of `target op= right`, and the value that this assigns.
-    fn update(&mut self, target: &Expression) -> (String, Code, Expression) {
-        let of = &target.of;
-        let own = self.function_where(|it| it.is_symbol() && it.result == *of && it.parameters[0].of == *of);
-        if let Some(function) = own.filter(|_| self.one_in(3)) {
-            let right = self.expression(&function.parameters[1].of, EXPRESSION_DEPTH);
-            let (name, code) = (function.operator.name.clone(), right.code.clone());
-            return (name, code.clone(), function.apply(code, vec![target.clone(), right]));
-        }
-        if of.is_number() && self.random.bool() {
-            let (operator, right) = self.operation(of, EXPRESSION_DEPTH);
-            return (operator.to_owned(), right.code.clone(), target.clone().calculate(operator, right));
-        }
-        let right = self.expression(of, EXPRESSION_DEPTH);
-        (String::new(), right.code.clone(), right)
+        Statement::binding(format!("{keyword} {name}{annotation} = {}", initialiser.text()), name, initialiser)
     }
 
     fn branch(&mut self, depth: u32) -> Statement {
         let (condition, then) = (self.expression(&Type::Bool, EXPRESSION_DEPTH), self.block(depth));
-        let (introduction, otherwise) = match self.random.u32(..5) {
+        let (introduction, otherwise) = match self.random.u32(..8) {
             0 => ("else ", self.branch(depth)),
-            1..=2 => ("else\n", self.block(depth)),
+            1..=3 => ("else\n", self.block(depth)),
             _ => ("", Statement::block(Vec::new())),
         };
         let text = format!("if {}\n{}{introduction}{}", condition.text(), then.text, otherwise.text);
@@ -150,16 +175,12 @@ impl Generator {
             None => format!("for {counter} = Passes(0, {passes})"),
         };
         Statement::new(format!("{header}\n{}", body.text), move |machine| {
-            for pass in 0..passes {
+            let pass = |pass| {
                 machine.bind(&counter, Value::Integer(pass));
                 let goes_on = condition.as_ref().is_none_or(|condition| condition.evaluate(machine).is_true());
-                match if goes_on { (body.meaning)(machine) } else { Flow::Break } {
-                    Flow::Next | Flow::Continue => {}
-                    Flow::Break => break,
-                    leaving @ Flow::Return(_) => return leaving,
-                }
-            }
-            Flow::Next
+                if goes_on { (body.meaning)(machine) } else { Flow::Break }.after_pass()
+            };
+            (0..passes).find_map(pass).unwrap_or(Flow::Next)
         })
     }
 }

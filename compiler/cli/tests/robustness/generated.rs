@@ -1,24 +1,24 @@
-//! The interpreter, `-O0` and `-O3` agree with one another and with the generator's own prediction.
+//! The interpreter, `-O0` and `-O3` agree with the generator's own prediction, and the order of declarations is free.
 
 use std::ops::Range;
+use std::path::Path;
 
-use sparrow_generator::{Program, generate};
+use sparrow_generator::Runner;
 
-use crate::support::Sandbox;
+use crate::support::sparrow;
 
 fn check(seeds: Range<u64>) {
-    let (sandbox, program) = (Sandbox::new(), generate(seeds.clone()));
-    sandbox.write("main.spr", &program.source);
-    let outputs = Program::MODES.map(|mode| sandbox.sparrow(&["run", mode, "main.spr"]).success());
-    assert_eq!(program.judge(&outputs), Ok(()), "for the seeds {seeds:?}");
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let runner = Runner { compiler: &sparrow, folder, jobs: 1, on_failure: &|failure| println!("{failure}") };
+    assert_eq!(runner.run(seeds).unwrap().len(), 0, "the failures are printed above");
 }
 
 #[test]
-fn the_first_programs_agree() {
-    check(0..24);
+fn seeds_of_the_first_family_pass() {
+    check(0..25);
 }
 
 #[test]
-fn the_next_programs_agree() {
-    check(24..48);
+fn seeds_of_the_second_family_pass() {
+    check(100..125);
 }

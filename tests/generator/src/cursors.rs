@@ -1,0 +1,118 @@
+//! The Rust twin of a range. It runs each function at the moment that docs/library/ranges.md promises.
+
+use std::collections::VecDeque;
+
+use crate::lambdas::Closure;
+use crate::model::Machine;
+use crate::values::Value;
+
+pub enum Cursor {
+    /// Also stands for every adaptor whose functions have no effect, since those can be run beforehand.
+    Listed(VecDeque<Value>),
+    Mapped {
+        source: Box<Cursor>,
+        function: Closure,
+        result: Option<Value>,
+    },
+    Filtered {
+        source: Box<Cursor>,
+        predicate: Closure,
+    },
+    Taken {
+        source: Box<Cursor>,
+        count: usize,
+    },
+}
+
+impl Cursor {
+    pub fn mapped(self, function: Closure) -> Self {
+        Self::Mapped { source: Box::new(self), function, result: None }
+    }
+
+    pub fn filtered(mut self, predicate: Closure, machine: &mut Machine) -> Self {
+        self.find(&predicate, machine);
+        Self::Filtered { source: Box::new(self), predicate }
+    }
+
+    pub fn taken(self, count: usize) -> Self {
+        Self::Taken { source: Box::new(self), count }
+    }
+
+    pub fn skipped(mut self, count: usize, machine: &mut Machine) -> Self {
+        for _ in 0..count {
+            if !self.is_empty() {
+                self.pop_front(machine);
+            }
+        }
+        self
+    }
+
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Listed(items) => items.is_empty(),
+            Self::Taken { count: 0, .. } => true,
+            Self::Mapped { source, .. } | Self::Filtered { source, .. } | Self::Taken { source, .. } => {
+                source.is_empty()
+            }
+        }
+    }
+
+    pub fn front(&mut self, machine: &mut Machine) -> Value {
+        match self {
+            Self::Listed(items) => items[0].clone(),
+            Self::Mapped { source, function, result } => {
+                let compute = || {
+                    let element = source.front(machine);
+                    function.call(machine, &[&element])
+                };
+                result.get_or_insert_with(compute).clone()
+            }
+            Self::Filtered { source, .. } | Self::Taken { source, .. } => source.front(machine),
+        }
+    }
+
+    pub fn pop_front(&mut self, machine: &mut Machine) {
+        match self {
+            Self::Listed(items) => drop(items.pop_front()),
+            Self::Mapped { source, result, .. } => {
+                *result = None;
+                source.pop_front(machine);
+            }
+            Self::Filtered { source, predicate } => {
+                source.pop_front(machine);
+                source.find(predicate, machine);
+            }
+            Self::Taken { source, count } => {
+                *count -= 1;
+                if *count > 0 {
+                    source.pop_front(machine);
+                }
+            }
+        }
+    }
+
+    /// Shows each element to `goes_on`, until that says no. Tells whether the range has ended.
+    pub fn walk(&mut self, machine: &mut Machine, mut goes_on: impl FnMut(&mut Machine, Value) -> bool) -> bool {
+        while !self.is_empty() {
+            let element = self.front(machine);
+            if !goes_on(machine, element) {
+                return false;
+            }
+            self.pop_front(machine);
+        }
+        true
+    }
+
+    pub fn collect(mut self, machine: &mut Machine) -> Vec<Value> {
+        let mut items = Vec::new();
+        self.walk(machine, |_, item| {
+            items.push(item);
+            true
+        });
+        items
+    }
+
+    fn find(&mut self, predicate: &Closure, machine: &mut Machine) {
+        self.walk(machine, |machine, element| !predicate.holds(machine, &element));
+    }
+}

@@ -1,0 +1,85 @@
+//! The files of a program, and which of them each declaration goes into.
+
+use crate::generator::{Generator, Scope};
+use crate::statements::Statement;
+
+#[derive(Clone, Default)]
+pub struct Module {
+    pub name: String,
+    /// Whole lines. Imports are among them, and their order means nothing.
+    pub declarations: Vec<String>,
+}
+
+impl Module {
+    pub fn new(name: &str, declarations: impl IntoIterator<Item = String>) -> Self {
+        Self { name: name.to_owned(), declarations: declarations.into_iter().collect() }
+    }
+
+    /// A declaration starts at each line that is not indented, or at the comment above that.
+    pub fn parse(name: &str, source: &str) -> Self {
+        let (mut declarations, mut follows_comment) = (Vec::<String>::new(), false);
+        for line in source.split_inclusive('\n').filter(|line| *line != "\n") {
+            match declarations.last_mut() {
+                Some(last) if follows_comment || line.starts_with(' ') => *last += line,
+                _ => declarations.push(line.to_owned()),
+            }
+            follows_comment = line.starts_with("//");
+        }
+        Self::new(name, declarations)
+    }
+}
+
+impl Generator {
+    /// Starts up to three modules, which import one another. The first has the given name, and will hold `run`.
+    pub fn start_modules(&mut self, name: &str) {
+        let names = [name.to_owned(), format!("{name}_a"), format!("{name}_b")];
+        let names = &names[..self.random.usize(1..=names.len())];
+        let import = |name: &str| format!("import {name}\n");
+        self.modules = Vec::new();
+        for (index, name) in names.iter().enumerate() {
+            // Each passes on what it imports, so in a ring all see all.
+            let next = (names.len() > 1).then(|| import(&names[(index + 1) % names.len()]));
+            self.modules.push(Module::new(name, [import("family")].into_iter().chain(next)));
+        }
+    }
+
+    /// The module of the override, which some of the others import.
+    pub fn override_module(&mut self) -> Module {
+        let import = self.override_import();
+        for module in &mut self.modules {
+            module.declarations.extend(self.random.bool().then(|| format!("[private] {import}\n")));
+        }
+        Module::new(&self.override_name(), [self.declare_override()])
+    }
+
+    /// Perhaps an import of the override, as the first statement of a function.
+    pub fn local_override(&mut self) -> Option<Statement> {
+        (self.the_override.is_some() && self.one_in(3)).then(|| {
+            self.scope.is_overridden = true;
+            Statement::line(self.override_import(), |_| ())
+        })
+    }
+
+    fn override_name(&self) -> String {
+        format!("{}_override", self.modules[0].name)
+    }
+
+    fn override_import(&self) -> String {
+        format!("import {}", self.override_name())
+    }
+
+    pub fn enter_any_module(&mut self) {
+        let module = self.random.usize(..self.modules.len());
+        self.enter_module(module);
+    }
+
+    pub fn enter_module(&mut self, module: usize) {
+        let import = format!("[private] {}\n", self.override_import());
+        let is_overridden = self.modules[module].declarations.contains(&import);
+        self.scope = Scope { module, is_overridden, is_module_overridden: is_overridden, ..Scope::default() };
+    }
+
+    pub fn emit(&mut self, declaration: String) {
+        self.modules[self.scope.module].declarations.push(declaration);
+    }
+}
