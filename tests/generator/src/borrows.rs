@@ -3,8 +3,6 @@
 //! While a reference is only read, the variable that it looks into is not changed. While one may be written, that
 //! variable is not named at all. So no reference dangles, and the model can work on a copy, which it writes back.
 
-use std::slice;
-
 use crate::expressions::{Expression, list};
 use crate::generator::{Access, Generator};
 use crate::grouping::Code;
@@ -41,7 +39,7 @@ impl Generator {
         let (view, name) = (self.narrowed(place.read().viewed()), self.declare(&Type::View, Access::Constant));
         let last_use = Statement::noting(self.scope.variables.last()?.read());
         let declaration = Statement::binding(format!("let {name} = {}", view.text()), name, view);
-        Some(own_block(vec![declaration, self.statement(depth), last_use], &place))
+        Some(own_block(vec![declaration, self.statement(depth), last_use], &[place]))
     }
 
     fn reference_variable(&mut self, depth: u32) -> Option<Statement> {
@@ -55,7 +53,10 @@ impl Generator {
         };
         let (body, target) = (self.alias_statements(depth), place.clone());
         let text = format!("{text}\n{}", body.text);
-        Some(own_block(vec![Statement::new(text, move |machine| run_aliased(&body, &alias, &target, machine))], &place))
+        Some(own_block(
+            vec![Statement::new(text, move |machine| run_aliased(&body, &alias, &target, machine))],
+            &[place],
+        ))
     }
 
     /// Walks a sequence, and may change its elements.
@@ -84,7 +85,8 @@ impl Generator {
     }
 
     pub fn pipeline_loop(&mut self, depth: u32) -> Option<Statement> {
-        let Pipeline { text, element, meaning, borrowed, .. } = self.pipeline(Effects::Counted, None)?;
+        let Pipeline { text, element, meaning, borrowed, has_temporary, .. } = self.pipeline(Effects::Counted, None)?;
+        let kept = (!has_temporary && self.random.bool()).then(|| self.name("r"));
         let (name, body) = self.scoped(|this| {
             borrowed.iter().for_each(|name| this.lock(name));
             this.scope.may_change_shared = false;
@@ -94,15 +96,29 @@ impl Generator {
             statements.extend(this.statements(depth));
             (name, Statement::block(statements))
         });
-        Some(Statement::new(format!("for {name} = {text}\n{}", body.text), move |machine| {
-            let mut ending = None;
-            meaning(machine).walk(machine, |machine, element| {
+        // The loop walks a copy of the variable, which must stand where the variable stood.
+        let header = match &kept {
+            Some(range) => {
+                format!("var {range} = {text}\nif !{range}.isEmpty\n    observe({range}++)\nfor {name} = {range}")
+            }
+            None => format!("for {name} = {text}"),
+        };
+        let is_kept = kept.is_some();
+        let statement = Statement::new(format!("{header}\n{}", body.text), move |machine| {
+            let (mut range, mut ending) = (meaning(machine), None);
+            if is_kept && !range.is_empty() {
+                let first = range.front(machine);
+                range.pop_front(machine);
+                machine.note(&first);
+            }
+            range.walk(machine, |machine, element| {
                 machine.bind(&name, element);
                 ending = (body.meaning)(machine).after_pass();
                 ending.is_none()
             });
             ending.unwrap_or(Flow::Next)
-        }))
+        });
+        Some(if is_kept { own_block(vec![statement], &[]) } else { statement })
     }
 
     /// Lends a place to a procedure, whose model gives the changed value as its result.
@@ -134,8 +150,8 @@ fn run_aliased(body: &Statement, alias: &str, place: &Place, machine: &mut Machi
     flow
 }
 
-/// A block that runs if `place` exists, so that a reference declared there ends with it.
-fn own_block(statements: Vec<Statement>, place: &Place) -> Statement {
+/// A block that runs if the places exist, so that a reference declared there ends with it.
+fn own_block(statements: Vec<Statement>, places: &[Place]) -> Statement {
     let always = || Expression::constant(&Type::Bool, "true".to_owned(), Value::Bool(true));
-    Statement::sequence(statements).only_if(guard(slice::from_ref(place)).unwrap_or_else(always))
+    Statement::sequence(statements).only_if(guard(places).unwrap_or_else(always))
 }

@@ -1,5 +1,6 @@
 //! Ranges: a source and the adaptors after it.
 
+use std::iter;
 use std::rc::Rc;
 
 use crate::cursors::Cursor;
@@ -18,6 +19,8 @@ pub struct Pipeline {
     pub meaning: Meaning<Cursor>,
     /// The variables that it looks into, which must not change while it is walked.
     pub borrowed: Vec<String>,
+    /// Whether it looks into a temporary, and so must be used up within its statement.
+    pub has_temporary: bool,
     is_bidirectional: bool,
 }
 
@@ -31,16 +34,35 @@ pub enum Effects {
 impl Pipeline {
     fn over(text: String, element: &Type, items: Expression) -> Self {
         let meaning = Rc::new(move |machine: &mut Machine| Cursor::Listed(items.evaluate(machine).parts().into()));
-        Self { text, element: element.clone(), meaning, borrowed: Vec::new(), is_bidirectional: true }
+        Self {
+            text,
+            element: element.clone(),
+            meaning,
+            borrowed: Vec::new(),
+            has_temporary: false,
+            is_bidirectional: true,
+        }
     }
 
     fn then(self, stage: &str, element: &Type, adapt: impl Fn(&mut Machine, Cursor) -> Cursor + 'static) -> Self {
-        let Self { text, meaning: source, borrowed, .. } = self;
+        let source = self.meaning.clone();
         let meaning = Rc::new(move |machine: &mut Machine| {
             let source = source(machine);
             adapt(machine, source)
         });
-        Self { text: format!("{text} {stage}"), element: element.clone(), meaning, borrowed, is_bidirectional: false }
+        Self {
+            text: format!("{} {stage}", self.text),
+            element: element.clone(),
+            meaning,
+            is_bidirectional: false,
+            ..self
+        }
+    }
+
+    fn also_reading(mut self, other: &Self) -> Self {
+        self.borrowed.extend_from_slice(&other.borrowed);
+        self.has_temporary |= other.has_temporary;
+        self
     }
 
     /// Adds an adaptor that is modelled on all of the elements at once.
@@ -74,9 +96,10 @@ impl Generator {
     }
 
     fn source(&mut self) -> Pipeline {
-        let chosen = match self.random.u32(..8) {
+        let chosen = match self.random.u32(..12) {
             0 => None,
-            1 => self.words(),
+            1..=2 => self.words(),
+            3 => Some(self.iteration()),
             _ => self.find_type(Type::is_sequence).map(|of| self.elements(&of)),
         };
         chosen.unwrap_or_else(|| {
@@ -97,7 +120,24 @@ impl Generator {
         let is_own_range = of.holder() == Some(Holder::List) && self.one_in(3);
         let text = format!("{}{}", container.text(), if is_own_range { "" } else { ".all" });
         let all = Pipeline::over(text, of.element().expect("it is a sequence"), container);
-        Pipeline { borrowed: Vec::from_iter(place.map(|it| it.root.name)), is_bidirectional: !is_own_range, ..all }
+        let (has_temporary, borrowed) = (place.is_none(), Vec::from_iter(place.map(|place| place.root.name)));
+        Pipeline { borrowed, has_temporary, is_bidirectional: !is_own_range, ..all }
+    }
+
+    /// The start of an endless range.
+    fn iteration(&mut self) -> Pipeline {
+        let (of, count) = (self.any_type(), self.random.usize(1..=4));
+        let first = self.leaf(&of);
+        let next = self.scoped(|this| {
+            this.scope.is_pure = true;
+            this.stage_function(&[&of], &of)
+        });
+        let text = format!("generate1({}, {}) take {count}", first.text(), next.text);
+        let items = Expression::new(&Holder::Vector.of(&of), first.code.clone(), move |machine| {
+            let (first, next) = (first.evaluate(machine), next.evaluate(machine));
+            Value::Items(iter::successors(Some(first), |last| Some(next.call(machine, &[last]))).take(count).collect())
+        });
+        Pipeline { is_bidirectional: false, ..Pipeline::over(text, &of, items) }
     }
 
     fn words(&mut self) -> Option<Pipeline> {
@@ -105,7 +145,8 @@ impl Generator {
         let words = self.leaf(&of).map(&Holder::Vector.of(&of), "splitWords(String(§).all)", |text| {
             Value::Items(text.text().split_whitespace().map(|word| Value::Text(word.to_owned())).collect())
         });
-        Some(Pipeline::over(words.text().to_owned(), &of, words).then("map (fun word = String(word))", &of, |_, it| it))
+        let views = Pipeline { has_temporary: true, ..Pipeline::over(words.text().to_owned(), &of, words) };
+        Some(views.then("map (fun word = String(word))", &of, |_, it| it))
     }
 
     /// One of the adaptors for which the library says when their functions run.
@@ -128,13 +169,7 @@ impl Generator {
     }
 
     fn any_adaptor(&mut self, source: Pipeline) -> Pipeline {
-        if source.element.is_sequence() && self.random.bool() {
-            let element = source.element.element().expect("it is a sequence").clone();
-            let parts =
-                source.rearranged("flatMap (fun part = part.all)", |_, it| it.iter().flat_map(Value::parts).collect());
-            return Pipeline { element, ..parts };
-        }
-        match self.random.u32(..16) {
+        match self.random.u32(..18) {
             0..=1 if source.is_bidirectional => {
                 let text = format!("({} retro)", source.text);
                 Pipeline { text, ..source.rearranged("", |_, items| items.into_iter().rev().collect()) }
@@ -145,6 +180,7 @@ impl Generator {
             6 => self.joined(source),
             7 => self.zipped(source),
             8 => self.scanned(source),
+            9..=11 => self.flattened(source),
             _ => self.timed_adaptor(source),
         }
     }
@@ -152,6 +188,18 @@ impl Generator {
     fn mapped(&mut self, source: Pipeline, to: &Type) -> Pipeline {
         let function = self.stage_function(&[&source.element], to);
         source.then(&format!("map {}", function.text), to, move |machine, it| it.mapped(function.evaluate(machine)))
+    }
+
+    /// Where `map` makes the sequences, the adaptor must keep each alive while it views it.
+    fn flattened(&mut self, source: Pipeline) -> Pipeline {
+        let sequences = match self.find_type(Type::is_sequence) {
+            _ if source.element.is_sequence() => source,
+            Some(of) => self.mapped(source, &of),
+            None => return self.timed_adaptor(source),
+        };
+        let element = sequences.element.element().expect("it is a sequence").clone();
+        let flatten = |_: &mut Machine, parts: Vec<Value>| parts.iter().flat_map(Value::parts).collect();
+        Pipeline { element, ..sequences.rearranged("flatMap (fun part = part.all)", flatten) }
     }
 
     /// Ends or starts the range where a predicate first decides so.
@@ -169,22 +217,20 @@ impl Generator {
         let Some(of) = self.find_type(|of| of.is_sequence() && of.element() == Some(&source.element)) else {
             return source;
         };
-        let Pipeline { text, meaning, borrowed, .. } = self.elements(&of);
-        let mut both = source
-            .rearranged(&format!("++ {text}"), move |machine, head| [head, meaning(machine).collect(machine)].concat());
-        both.borrowed.extend(borrowed);
-        both
+        let tail = self.elements(&of);
+        source.also_reading(&tail).rearranged(&format!("++ {}", tail.text), move |machine, head| {
+            [head, (tail.meaning)(machine).collect(machine)].concat()
+        })
     }
 
     fn zipped(&mut self, source: Pipeline) -> Pipeline {
-        let (Pipeline { text, meaning, borrowed, element, .. }, to) = (self.source(), self.any_type());
-        let function = self.stage_function(&[&source.element, &element], &to);
-        let text = format!("zip({}, {text}, {})", source.text, function.text);
-        let mut pairs = source.rearranged("", move |machine, left| {
-            let (right, function) = (meaning(machine).collect(machine), function.evaluate(machine));
+        let (other, to) = (self.source(), self.any_type());
+        let function = self.stage_function(&[&source.element, &other.element], &to);
+        let text = format!("zip({}, {}, {})", source.text, other.text, function.text);
+        let pairs = source.also_reading(&other).rearranged("", move |machine, left| {
+            let (right, function) = ((other.meaning)(machine).collect(machine), function.evaluate(machine));
             left.iter().zip(&right).map(|(left, right)| function.call(machine, &[left, right])).collect()
         });
-        pairs.borrowed.extend(borrowed);
         Pipeline { text, element: to, ..pairs }
     }
 

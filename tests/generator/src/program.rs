@@ -12,7 +12,7 @@ const HISTORY: &str = "history ";
 /// A well-typed program with no undefined behaviour.
 pub struct Program<'a> {
     pub modules: Vec<Module>,
-    seeds: &'a [&'a Seed],
+    pub seeds: &'a [&'a Seed],
 }
 
 /// Where the output first goes wrong.
@@ -41,8 +41,8 @@ impl<'a> Program<'a> {
             .try_for_each(|it| fs::write(folder.join(format!("{}.spr", it.name)), it.declarations.concat()))
     }
 
-    /// What it must print. The library promises no number of copies, so histories come from the interpreter's output.
-    pub fn expected(&self, interpreted: &str) -> String {
+    /// What each seed must print. The library promises no number of copies, so histories come from the interpreter.
+    pub fn expected(&self, interpreted: &str) -> Vec<String> {
         let mut histories = interpreted.lines().filter(|line| line.starts_with(HISTORY));
         self.seeds.iter().map(|seed| format!("{}{}\n", seed.predicted, histories.next().unwrap_or(HISTORY))).collect()
     }

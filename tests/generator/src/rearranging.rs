@@ -33,16 +33,18 @@ const UNUSED_DECLARATIONS: [&str; 9] = [
     "package §\n    [override] fun +(a, b: Int) = a",
 ];
 
-/// Shuffles the declarations and imports, after perhaps adding unused ones. The choices depend on `seed` and on the
-/// module's name, so a module is rearranged alike in whatever program it is.
-pub fn rearrange(module: &mut Module, seed: u64) {
-    let mut random = Rng::with_seed(module.name.bytes().map(u64::from).fold(seed, crate::values::mix));
-    let import = UNUSED_IMPORTS[random.usize(..UNUSED_IMPORTS.len())];
-    module.declarations.extend(random.bool().then(|| format!("[private] {import}\n")));
-    // The declarations need the names that the preamble imports.
-    if !module.name.ends_with("_override") && random.bool() {
-        let declaration = UNUSED_DECLARATIONS[random.usize(..UNUSED_DECLARATIONS.len())];
-        module.declarations.push(declaration.replace('§', &format!("unused_{}", module.name)) + "\n");
+/// Shuffles the declarations and imports of each module, after perhaps adding unused ones.
+pub fn rearrange(modules: &mut [Module], seed: u64) {
+    let mut random = Rng::with_seed(seed);
+    for Module { name, declarations } in modules {
+        let import = random.choice(UNUSED_IMPORTS).filter(|_| random.u8(..3) == 0);
+        declarations.extend(import.map(|import| format!("[private] {import}\n")));
+        if let Some(declaration) = random.choice(UNUSED_DECLARATIONS).filter(|_| random.bool()) {
+            declarations.push(declaration.replace('§', &format!("unused_{name}")) + "\n");
+            if name != "preamble" {
+                declarations.push("[private] import preamble\n".to_owned());
+            }
+        }
+        random.shuffle(declarations);
     }
-    random.shuffle(&mut module.declarations);
 }

@@ -10,7 +10,7 @@ use std::{fmt, io, thread};
 
 use wait_timeout::ChildExt;
 
-use crate::program::{Mismatch, Program};
+use crate::program::Program;
 use crate::rearranging::rearrange;
 use crate::seeds::{FAMILY_SIZE, Family, Seed};
 
@@ -42,9 +42,9 @@ pub struct Failure {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Trial {
     Interpreted,
-    Rearranged,
     Plain,
     Optimised,
+    Rearranged,
 }
 
 /// What a process printed, and why it failed if it did.
@@ -77,72 +77,83 @@ impl Runner<'_> {
     /// Takes out each seed that also fails alone, until the rest pass. With no such suspect, it tries both halves.
     fn narrow(&self, family: &Family, mut seeds: Vec<&Seed>) -> io::Result<Vec<Failure>> {
         let mut failures = Vec::new();
-        while let Some(failure) = self.attempt(family, &seeds)? {
-            let mut narrower = Vec::new();
+        while !seeds.is_empty() {
+            let failure = match self.try_together(family, &seeds)? {
+                Err(failure) => failure,
+                Ok(outputs) => {
+                    for (seed, expected) in seeds.iter().zip(outputs) {
+                        failures.extend(self.try_rearranged(family, seed, &expected)?);
+                    }
+                    break;
+                }
+            };
+            let earlier = failures.len();
             if seeds.len() > 1 {
                 if let Some(index) = seeds.iter().position(|seed| Some(seed.number) == failure.suspect) {
-                    narrower = self.narrow(family, vec![seeds[index]])?;
-                    if !narrower.is_empty() {
+                    failures.extend(self.narrow(family, vec![seeds[index]])?);
+                    if failures.len() > earlier {
                         fs::remove_dir_all(failure.folder)?;
-                        failures.append(&mut narrower);
                         seeds.remove(index);
                         continue;
                     }
                 }
                 for half in seeds.chunks(seeds.len().div_ceil(2)) {
-                    narrower.extend(self.narrow(family, half.to_vec())?);
+                    failures.extend(self.narrow(family, half.to_vec())?);
                 }
             }
-            if narrower.is_empty() {
-                (self.on_failure)(&failure);
-                narrower.push(failure);
-            } else {
+            if failures.len() > earlier {
                 fs::remove_dir_all(failure.folder)?;
+            } else {
+                (self.on_failure)(&failure);
+                failures.push(failure);
             }
-            failures.append(&mut narrower);
             break;
         }
         Ok(failures)
     }
 
-    /// Runs the seeds as one program, up to the first trial that fails.
-    fn attempt(&self, family: &Family, seeds: &[&Seed]) -> io::Result<Option<Failure>> {
-        let Some(first) = seeds.first().map(|seed| seed.number) else { return Ok(None) };
-        let name = if seeds.len() == 1 { format!("seed{first}") } else { format!("seed{first}-of-{}", seeds.len()) };
-        let (folder, program) = (self.folder.join(name), Program::new(family, seeds));
-        let mut rearranged = Program::new(family, seeds);
-        rearranged.modules.iter_mut().for_each(|module| rearrange(module, first / FAMILY_SIZE));
+    /// Runs the seeds as one program, up to the first trial that fails. If none does, it gives each seed's output.
+    fn try_together(&self, family: &Family, seeds: &[&Seed]) -> io::Result<Result<Vec<String>, Failure>> {
+        let (first, count) = (seeds[0].number, seeds.len());
+        let folder =
+            self.folder.join(if count == 1 { format!("seed{first}") } else { format!("{count}-from-{first}") });
+        let program = Program::new(family, seeds);
         program.write(&folder)?;
-        rearranged.write(&folder.join("rearranged"))?;
-        let mut expected = String::new();
-        for trial in Trial::ALL {
-            let Outcome { output, complaint } = self.perform(trial, &folder)?;
+        let mut expected = Vec::new();
+        for trial in [Trial::Interpreted, Trial::Plain, Trial::Optimised] {
+            let outcome = self.perform(trial, &folder)?;
             if trial == Trial::Interpreted {
-                expected = program.expected(&output);
+                expected = program.expected(&outcome.output);
             }
-            let mismatch = program.compare(&output, &expected);
-            let blamed = complaint.as_deref().and_then(seed_named_in);
-            let suspect = blamed.or(mismatch.as_ref().and_then(|mismatch| mismatch.seed));
-            if let Some(description) = complaint.or(mismatch.map(|Mismatch { description, .. }| description)) {
-                fs::write(folder.join("expected.txt"), expected)?;
-                let seeds = seeds.iter().map(|seed| seed.number).collect();
-                return Ok(Some(Failure { seeds, trial, folder, description, suspect }));
+            if let Some(failure) = judge(&program, trial, &folder, outcome, &expected.concat())? {
+                return Ok(Err(failure));
             }
         }
         fs::remove_dir_all(folder)?;
-        Ok(None)
+        Ok(Ok(expected))
+    }
+
+    /// The seed runs alone, so that no other can have loaded or instantiated anything for it.
+    fn try_rearranged(&self, family: &Family, seed: &Seed, expected: &str) -> io::Result<Option<Failure>> {
+        let (folder, seeds) = (self.folder.join(format!("seed{}-rearranged", seed.number)), [seed]);
+        let mut program = Program::new(family, &seeds);
+        rearrange(&mut program.modules, seed.number);
+        program.write(&folder)?;
+        let failure = judge(&program, Trial::Rearranged, &folder, self.perform(Trial::Rearranged, &folder)?, expected)?;
+        match &failure {
+            Some(failure) => (self.on_failure)(failure),
+            None => fs::remove_dir_all(folder)?,
+        }
+        Ok(failure)
     }
 
     fn perform(&self, trial: Trial, folder: &Path) -> io::Result<Outcome> {
         let mut command = (self.compiler)();
         command.env("SPARROW_VERIFY", "1");
         let level = match trial {
-            Trial::Interpreted => return execute(command.args(["run", "--interpret", "main.spr"]), folder),
-            Trial::Rearranged => {
-                return execute(command.args(["run", "--interpret", "main.spr"]), &folder.join("rearranged"));
-            }
             Trial::Plain => "-O0",
             Trial::Optimised => "-O3",
+            _ => return execute(command.args(["run", "--interpret", "main.spr"]), folder),
         };
         // With `sparrow run`, a program that hangs would outlive the compiler that is killed.
         let built = execute(command.args(["build", level, "-j", "1", "main.spr"]), folder)?;
@@ -151,6 +162,21 @@ impl Runner<'_> {
             None => execute(&mut Command::new(fs::canonicalize(folder.join("main"))?), folder),
         }
     }
+}
+
+fn judge(
+    program: &Program,
+    trial: Trial,
+    folder: &Path,
+    outcome: Outcome,
+    expected: &str,
+) -> io::Result<Option<Failure>> {
+    let (seed, difference) = program.compare(&outcome.output, expected).map(|it| (it.seed, it.description)).unzip();
+    let suspect = outcome.complaint.as_deref().and_then(seed_named_in).or(seed.flatten());
+    let Some(description) = outcome.complaint.or(difference) else { return Ok(None) };
+    fs::write(folder.join("expected.txt"), expected)?;
+    let seeds = program.seeds.iter().map(|seed| seed.number).collect();
+    Ok(Some(Failure { seeds, trial, folder: folder.to_owned(), description, suspect }))
 }
 
 /// The streams are files rather than pipes, so that the child never waits for a reader.
@@ -176,7 +202,7 @@ fn seed_named_in(message: &str) -> Option<u64> {
 }
 
 impl Trial {
-    pub const ALL: [Self; 4] = [Self::Interpreted, Self::Rearranged, Self::Plain, Self::Optimised];
+    pub const ALL: [Self; 4] = [Self::Interpreted, Self::Plain, Self::Optimised, Self::Rearranged];
 }
 
 impl fmt::Display for Trial {

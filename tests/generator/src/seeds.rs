@@ -57,20 +57,22 @@ impl Generator {
         self.start_modules(name);
         self.choose_types();
         let override_module = self.one_in(3).then(|| self.override_module());
-        self.pipelines_left = 1;
+        self.pipelines_left = self.pick(&[1, 1, 2]);
         let favourite = self.any_type();
         self.types.push(favourite.clone());
-        for _ in 0..self.pick(&[0, 1, 1, 2]) {
+        if self.random.bool() {
+            self.constant();
+        }
+        for _ in 0..self.pick(&[0, 1, 1, 2, 3]) {
             self.operator(&favourite);
         }
-        for _ in 0..self.random.u32(1..=2) {
-            match self.random.u32(..5) {
-                0 => self.procedure(),
-                1..=2 => self.function(),
-                _ => self.constant(),
-            }
-        }
         if self.one_in(3) {
+            self.procedure();
+        }
+        if !self.one_in(3) {
+            self.function();
+        }
+        if self.random.bool() {
             self.constant();
         }
         self.run();
@@ -87,11 +89,12 @@ impl Generator {
             statements.push(self.initialised_variable(input));
         }
         if let Some(function) = self.functions.last().cloned() {
-            let call = self.call_of(function, 1);
+            let call = self.call_of(function, 2);
             statements.push(self.initialised_variable(call));
         }
         statements.extend(self.procedure_call());
-        statements.extend([self.statement(0), self.checkpoint(), self.statement(2)]);
+        statements.extend([self.statement(1), self.checkpoint(), self.statement(2)]);
+        statements.extend(self.inner_assignment());
         statements.extend(self.one_in(6).then(|| self.changing_constant()).flatten());
         statements.extend(
             self.constants.last().iter().copied().chain(&self.scope.variables).map(|it| Statement::noting(it.read())),
