@@ -106,7 +106,7 @@ impl Generator {
         let is_kept = kept.is_some();
         let statement = Statement::new(format!("{header}\n{}", body.text), move |machine| {
             let (mut range, mut ending) = (meaning(machine), None);
-            if is_kept && !range.is_empty() {
+            if is_kept && !range.is_empty(machine) {
                 let first = range.front(machine);
                 range.pop_front(machine);
                 machine.note(&first);

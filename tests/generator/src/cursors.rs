@@ -17,6 +17,7 @@ pub enum Cursor {
     Filtered {
         source: Box<Cursor>,
         predicate: Closure,
+        is_found: bool,
     },
     Taken {
         source: Box<Cursor>,
@@ -29,9 +30,11 @@ impl Cursor {
         Self::Mapped { source: Box::new(self), function, result: None }
     }
 
-    pub fn filtered(mut self, predicate: Closure, machine: &mut Machine) -> Self {
-        self.find(&predicate, machine);
-        Self::Filtered { source: Box::new(self), predicate }
+    /// It finds the first element at once, and each later one when that is needed.
+    pub fn filtered(self, predicate: Closure, machine: &mut Machine) -> Self {
+        let mut filtered = Self::Filtered { source: Box::new(self), predicate, is_found: false };
+        filtered.is_empty(machine);
+        filtered
     }
 
     pub fn taken(self, count: usize) -> Self {
@@ -40,23 +43,26 @@ impl Cursor {
 
     pub fn skipped(mut self, count: usize, machine: &mut Machine) -> Self {
         for _ in 0..count {
-            if !self.is_empty() {
+            if !self.is_empty(machine) {
                 self.pop_front(machine);
             }
         }
         self
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub fn is_empty(&mut self, machine: &mut Machine) -> bool {
         match self {
             Self::Listed(items) => items.is_empty(),
-            Self::Taken { count: 0, .. } => true,
-            Self::Mapped { source, .. } | Self::Filtered { source, .. } | Self::Taken { source, .. } => {
-                source.is_empty()
+            Self::Filtered { source, predicate, is_found } => {
+                *is_found = *is_found || !source.walk(machine, |machine, element| !predicate.holds(machine, &element));
+                !*is_found
             }
+            Self::Taken { count: 0, .. } => true,
+            Self::Mapped { source, .. } | Self::Taken { source, .. } => source.is_empty(machine),
         }
     }
 
+    /// Like `pop_front`, it may be called only after `is_empty`.
     pub fn front(&mut self, machine: &mut Machine) -> Value {
         match self {
             Self::Listed(items) => items[0].clone(),
@@ -78,9 +84,9 @@ impl Cursor {
                 *result = None;
                 source.pop_front(machine);
             }
-            Self::Filtered { source, predicate } => {
+            Self::Filtered { source, is_found, .. } => {
+                *is_found = false;
                 source.pop_front(machine);
-                source.find(predicate, machine);
             }
             Self::Taken { source, count } => {
                 *count -= 1;
@@ -93,7 +99,7 @@ impl Cursor {
 
     /// Shows each element to `goes_on`, until that says no. Tells whether the range has ended.
     pub fn walk(&mut self, machine: &mut Machine, mut goes_on: impl FnMut(&mut Machine, Value) -> bool) -> bool {
-        while !self.is_empty() {
+        while !self.is_empty(machine) {
             let element = self.front(machine);
             if !goes_on(machine, element) {
                 return false;
@@ -110,9 +116,5 @@ impl Cursor {
             true
         });
         items
-    }
-
-    fn find(&mut self, predicate: &Closure, machine: &mut Machine) {
-        self.walk(machine, |machine, element| !predicate.holds(machine, &element));
     }
 }

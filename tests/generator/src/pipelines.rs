@@ -153,6 +153,10 @@ impl Generator {
     fn timed_adaptor(&mut self, source: Pipeline) -> Pipeline {
         let (element, count) = (source.element.clone(), self.pick(&[0, 1, 1, 2, 2, 3]));
         match self.random.u32(..8) {
+            // The adaptor must keep each string alive while it is viewed.
+            _ if element == Type::String && self.one_in(3) => {
+                source.then("map (fun text = text.all)", &Type::View, |_, source| source)
+            }
             0..=2 => {
                 let to = self.any_type();
                 self.mapped(source, &to)
