@@ -108,7 +108,7 @@ impl Generator {
             let (mut range, mut ending) = (meaning(machine), None);
             if is_kept && !range.is_empty(machine) {
                 let first = range.front(machine);
-                range.pop_front(machine);
+                range.pop_front();
                 machine.note(&first);
             }
             range.walk(machine, |machine, element| {

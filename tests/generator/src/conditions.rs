@@ -30,7 +30,7 @@ impl Generator {
             0 => Some(self.opposite(depth)),
             1..=2 => Some(self.chain(depth)),
             3 => Some(self.between(depth)),
-            4 => Some(self.guarded_test(depth)),
+            4 if self.random.bool() => Some(self.guarded_test(depth)),
             5 => self.emptiness(depth),
             6 => self.text_test(depth),
             7 => self.quantifier(),

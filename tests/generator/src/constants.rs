@@ -12,8 +12,10 @@ use crate::values::Value;
 impl Generator {
     pub fn constant(&mut self) {
         self.enter_any_module();
-        let (name, of) = (self.name("k"), self.type_where(Type::is_plain_data));
-        let of = if of.is_scalar() { self.type_where(Type::is_plain_data) } else { of };
+        let name = self.name("k");
+        let composite = self.find_type(|of| of.is_plain_data() && !of.is_scalar()).filter(|_| !self.one_in(5));
+        let table = self.find_type(|of| of.is_plain_data() && of.is_sequence()).filter(|_| self.random.bool());
+        let of = table.or(composite).unwrap_or_else(|| self.type_where(Type::is_plain_data));
         let is_global = self.one_in(5);
         // A global names nothing else, so that the order in which globals are built does not matter.
         let computed = (!is_global && self.random.bool()).then(|| self.call(&of, 1)).flatten();

@@ -44,7 +44,7 @@ impl Cursor {
     pub fn skipped(mut self, count: usize, machine: &mut Machine) -> Self {
         for _ in 0..count {
             if !self.is_empty(machine) {
-                self.pop_front(machine);
+                self.pop_front();
             }
         }
         self
@@ -77,21 +77,21 @@ impl Cursor {
         }
     }
 
-    pub fn pop_front(&mut self, machine: &mut Machine) {
+    pub fn pop_front(&mut self) {
         match self {
             Self::Listed(items) => drop(items.pop_front()),
             Self::Mapped { source, result, .. } => {
                 *result = None;
-                source.pop_front(machine);
+                source.pop_front();
             }
             Self::Filtered { source, is_found, .. } => {
                 *is_found = false;
-                source.pop_front(machine);
+                source.pop_front();
             }
             Self::Taken { source, count } => {
                 *count -= 1;
                 if *count > 0 {
-                    source.pop_front(machine);
+                    source.pop_front();
                 }
             }
         }
@@ -104,7 +104,7 @@ impl Cursor {
             if !goes_on(machine, element) {
                 return false;
             }
-            self.pop_front(machine);
+            self.pop_front();
         }
         true
     }

@@ -27,9 +27,12 @@ impl Generator {
         self.tuple_type();
         let link = self.pick(&HOLDERS);
         self.datatype(Some(if link == Holder::Optional { Holder::Vector } else { link }));
-        for _ in 0..3 {
+        for _ in 0..2 {
             self.holder_type();
         }
+        let held = self.type_where(|of| Holder::Optional.can_hold(of));
+        let (table, entry) = (self.pick(&[Holder::Vector, Holder::Array]), self.type_where(Type::is_plain_data));
+        self.types.extend([Holder::Optional.of(&held), table.of(&entry)]);
     }
 
     /// Keeps one or two of the family's types, with their parts, and adds some of the seed's own.
@@ -37,7 +40,13 @@ impl Generator {
         let mut composite = std::mem::replace(&mut self.types, vec![Type::Bool, Type::INT]);
         composite.retain(|of| !of.is_scalar());
         let recursive: Vec<_> = composite.iter().filter(|of| of.has_recursion()).cloned().collect();
-        let chosen = [self.pick(&composite), if self.one_in(3) { self.pick(&recursive) } else { self.number_type() }];
+        let holders: Vec<_> = composite.iter().filter(|of| of.holder().is_some()).cloned().collect();
+        let second = match self.random.u32(..4) {
+            0 => self.pick(&recursive),
+            1 => self.pick(&holders),
+            _ => self.number_type(),
+        };
+        let chosen = [self.pick(&composite), second];
         for of in chosen {
             self.include(&of);
             // Twice, as it should be the likeliest.

@@ -77,16 +77,16 @@ pub fn list(expressions: &[Expression]) -> String {
 impl Generator {
     pub fn expression(&mut self, of: &Type, depth: u32) -> Expression {
         let Some(depth) = depth.checked_sub(1) else { return self.leaf(of) };
-        let chosen = match self.random.u32(..30) {
+        let chosen = match self.random.u32(..33) {
             0..=6 if !self.scope.is_pure => self.call(of, depth),
             7..=8 => Some(self.choice(of, depth)),
             9 => Some(self.generic_call(of, depth)),
             10 => Some(self.lambda_call(of, depth)),
             11..=12 => self.field(of, depth),
-            13..=14 => self.fallback(of, depth),
-            15 => self.fold(of),
-            16..=17 => self.table_lookup(of, depth),
-            18..=19 => Some(self.leaf(of)),
+            13..=17 => self.fallback(of, depth),
+            18 if self.random.bool() => self.fold(of),
+            19..=20 => self.table_lookup(of, depth),
+            21..=22 => Some(self.leaf(of)),
             _ => None,
         };
         chosen.unwrap_or_else(|| match of {

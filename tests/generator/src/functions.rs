@@ -5,7 +5,7 @@ use crate::generator::{Access, Generator};
 use crate::grouping::{Operator, PREFIX_PRECEDENCE};
 use crate::model::Flow;
 use crate::places::Place;
-use crate::statements::Statement;
+use crate::statements::{EXPRESSION_DEPTH, Statement};
 use crate::types::Type;
 
 /// No library that a program imports declares these.
@@ -23,7 +23,7 @@ impl Generator {
         let operator = self.fixity(&name);
         self.define(operator, &[of.clone(), of.clone()], of, |this| {
             // The trace then tells any two groupings apart.
-            this.scope.variables.iter().map(|operand| Statement::noting(operand.read())).collect()
+            this.scope.variables[..2].iter().map(|operand| Statement::noting(operand.read())).collect()
         });
     }
 
@@ -32,7 +32,10 @@ impl Generator {
         let parameters: Vec<_> = (0..self.random.u32(1..=4)).map(|_| self.any_type()).collect();
         let (name, result) = (self.name("f_"), self.any_type());
         let operator = if parameters.len() == 3 { self.fixity(&name) } else { Operator::standard(&name) };
-        let function = self.define(operator, &parameters, &result, |this| vec![this.statement(1)]);
+        let function = match self.one_in(4) {
+            true => self.define_by_expression(operator, &parameters, &result),
+            false => self.define(operator, &parameters, &result, |this| vec![this.statement(1)]),
+        };
         if parameters.len() == 3 {
             self.emit(format!("using oper_second_{name} = \"{}\"\n", function.second_name()));
         }
@@ -75,7 +78,7 @@ impl Generator {
         self.scope.result = Some(result.clone());
         let signature = parameters.iter().map(|of| self.parameter(of)).collect::<Vec<_>>().join(", ");
         let parameters = self.scope.variables.clone();
-        let mut statements = Vec::from_iter(self.local_override());
+        let mut statements = Vec::from_iter(self.override_prologue());
         statements.extend(make_statements(self));
         statements.push(Statement::returning(self.expression(result, 1)));
         let Statement { text: body, meaning } = Statement::block(statements);
@@ -83,6 +86,24 @@ impl Generator {
         let modifier = if self.one_in(3) { "" } else { "[noInline] " };
         self.emit(format!("{modifier}fun {}({signature}): {result}\n{body}", operator.name));
         let function = Function { operator, parameters, result: result.clone(), body: meaning };
+        self.functions.push(function.clone());
+        function
+    }
+
+    /// Its callers need its body for the result type, so the order of checking follows the calls.
+    fn define_by_expression(&mut self, operator: Operator, parameters: &[Type], result: &Type) -> Function {
+        let signature: Vec<_> = parameters.iter().map(|of| self.parameter(of)).collect();
+        let (name, parameters) = (&operator.name, self.scope.variables.clone());
+        let body = self.expression(result, EXPRESSION_DEPTH);
+        let written_result = if body.is_reference { format!(": {result}") } else { String::new() };
+        self.emit(format!("fun {name}({}){written_result} = {}\n", signature.join(", "), body.text()));
+        if !signature.iter().any(|parameter| parameter.ends_with("AnyType") || parameter.ends_with("Number")) {
+            // An overload that always loses.
+            let names: Vec<_> = parameters.iter().map(|parameter| &*parameter.name).collect();
+            self.emit(format!("fun {name}({}: AnyType) = \"not chosen\"\n", names.join(", ")));
+        }
+        let function =
+            Function { operator, parameters, result: result.clone(), body: Statement::returning(body).meaning };
         self.functions.push(function.clone());
         function
     }

@@ -65,6 +65,11 @@ impl Machine {
         self.frames[self.frame].insert(name.to_owned(), Binding::Value(value));
     }
 
+    /// Whether the name is that of a constant, or of a variable of `run` that has been given a value.
+    pub fn knows(&self, name: &str) -> bool {
+        self.frames[0].contains_key(name)
+    }
+
     pub fn read(&mut self, name: &str) -> Value {
         match self.frames[self.frame].get(name).unwrap_or_else(|| &self.frames[0][name]).clone() {
             Binding::Value(value) => value,

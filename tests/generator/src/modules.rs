@@ -49,15 +49,17 @@ impl Generator {
         for module in &mut self.modules {
             module.declarations.extend(self.random.bool().then(|| format!("[private] {import}\n")));
         }
-        Module::new(&self.override_name(), [self.declare_override()])
+        Module::new(&self.override_name(), self.declare_override())
     }
 
-    /// Perhaps an import of the override, as the first statement of a function.
-    pub fn local_override(&mut self) -> Option<Statement> {
-        (self.the_override.is_some() && self.one_in(3)).then(|| {
-            self.scope.is_overridden = true;
-            Statement::line(self.override_import(), |_| ())
-        })
+    /// What a function may start with: an import of the override, and its operator before any other name is looked up.
+    pub fn override_prologue(&mut self) -> Option<Statement> {
+        self.the_override.as_ref()?;
+        let import = self.one_in(3).then(|| Statement::line(self.override_import(), |_| ()));
+        self.scope.is_overridden |= import.is_some();
+        let result = self.overridable().filter(|_| self.random.bool());
+        let variable = result.map(|result| self.initialised_variable(result));
+        Some(Statement::sequence(import.into_iter().chain(variable).collect()))
     }
 
     fn override_name(&self) -> String {

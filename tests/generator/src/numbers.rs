@@ -19,11 +19,25 @@ pub struct Override {
 }
 
 impl Generator {
-    pub fn declare_override(&mut self) -> String {
+    /// The declarations of its module, which has it directly or takes it from a package.
+    pub fn declare_override(&mut self) -> Vec<String> {
         let (of, operator) = (self.type_where(Type::is_number), self.pick(&ARITHMETIC[..OVERRIDABLE_OPERATORS]));
         let modifiers = self.pick(&["override", "override, autoCt"]);
         self.the_override = Some(Override { of: of.clone(), operator });
-        format!("[{modifiers}] fun {operator}(a, b: {of}): {of} = a {operator} b {operator} b\n")
+        let function =
+            |of: &str| format!("[{modifiers}] fun {operator}(a, b: {of}): {of} = a {operator} b {operator} b\n");
+        if self.random.bool() {
+            return vec![function(&of.to_string())];
+        }
+        let package = format!("package _Twisted(t: Type)\n    {}", function("t"));
+        vec![package, format!("using _twisted = _Twisted({of})\n"), "using _twisted.*\n".to_owned()]
+    }
+
+    /// A call of the operator that the override would change.
+    pub fn overridable(&mut self) -> Option<Expression> {
+        let Override { of, operator } = self.the_override.clone()?;
+        let [left, right] = [(); 2].map(|()| self.leaf(&of));
+        Some(self.calculate(left, operator, right))
     }
 
     pub fn calculate(&self, left: Expression, operator: &'static str, right: Expression) -> Expression {
@@ -43,8 +57,8 @@ impl Generator {
             0 => Some(self.conversion(of, depth)),
             1 => Some(self.negation(of, depth)),
             2 => self.size(depth).map(|size| size.converted(of)),
-            3 => Some(self.guarded_quotient(depth).converted(of)),
-            4 => self.count().map(|count| count.converted(of)),
+            3 if self.one_in(3) => Some(self.guarded_quotient(depth).converted(of)),
+            4 if self.one_in(3) => self.count().map(|count| count.converted(of)),
             _ => None,
         };
         chosen.unwrap_or_else(|| {

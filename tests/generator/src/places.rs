@@ -138,7 +138,7 @@ impl Generator {
                 pending.extend((0..place.of.fields().len()).map(|index| place.part(Step::Field(index))));
                 // A guard would evaluate a lazy argument once more.
                 let holder = place.of.holder().filter(|_| place.root.access != Access::Lazy);
-                pending.extend(holder.map(|holder| place.part(self.step_into(holder))));
+                pending.extend(holder.and_then(|holder| self.element_of(&place, holder)));
             }
             places.extend(is_wanted(&place).then_some(place));
         }
@@ -152,6 +152,13 @@ impl Generator {
         let is_open =
             |owner: &Type| owner.holder() != Some(Holder::SharedPtr) || may_change_shared && !owner.has_recursion();
         self.place(|place| place.root.access == Access::Mutable && place.owners.iter().all(is_open) && is_wanted(place))
+    }
+
+    /// Where the present value is known, an element that is missing from it is seldom chosen.
+    fn element_of(&mut self, place: &Place, holder: Holder) -> Option<Place> {
+        let accepts_any = !self.machine.knows(&place.root.name) || self.one_in(8);
+        let candidates = [(); 2].map(|()| place.part(self.step_into(holder)));
+        candidates.into_iter().find(|element| accepts_any || element.find(&mut self.machine).is_some())
     }
 
     fn step_into(&mut self, holder: Holder) -> Step {

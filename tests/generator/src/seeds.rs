@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use fastrand::Rng;
 
 use crate::expressions::Expression;
-use crate::generator::Generator;
+use crate::generator::{Generator, Variable};
 use crate::model::Machine;
 use crate::modules::Module;
 use crate::statements::Statement;
@@ -57,7 +57,7 @@ impl Generator {
         self.start_modules(name);
         self.choose_types();
         let override_module = self.one_in(3).then(|| self.override_module());
-        self.pipelines_left = self.pick(&[1, 1, 2]);
+        self.pipelines_left = self.pick(&[0, 1, 1, 1, 2]);
         let favourite = self.any_type();
         self.types.push(favourite.clone());
         if self.random.bool() {
@@ -82,39 +82,54 @@ impl Generator {
     fn run(&mut self) {
         self.enter_module(0);
         self.scope.may_change_shared = true;
-        let mut statements = Vec::from_iter(self.local_override());
-        let main_type = self.find_type(|of| !of.is_scalar()).expect("one was chosen");
-        for of in [main_type, self.any_type()] {
-            let input = self.input(&of);
-            statements.push(self.initialised_variable(input));
+        let steps: [fn(&mut Self) -> Option<Statement>; _] = [
+            Self::override_prologue,
+            |this| Some(this.input(|of| of.holder().is_some() || of.has_recursion())),
+            |this| Some(this.input(|_| true)),
+            Self::last_function_call,
+            Self::procedure_call,
+            Self::change,
+            |this| Some(this.statement(1)),
+            |this| Some(this.checkpoint()),
+            |this| Some(this.statement(2)),
+            |this| this.random.bool().then(|| this.inner_assignment())?,
+            |this| this.one_in(6).then(|| this.changing_constant())?,
+            |this| Some(this.summary()),
+            |this| Some(this.checkpoint()),
+        ];
+        let mut source = "[noInline] fun run\n".to_owned();
+        // Each statement is run as soon as it is made, so that the next can be fitted to the values.
+        for step in steps {
+            let Statement { text, meaning } = Statement::block(Vec::from_iter(step(self)));
+            meaning(&mut self.machine);
+            source += &text;
         }
-        if let Some(function) = self.functions.last().cloned() {
-            let call = self.call_of(function, 2);
-            statements.push(self.initialised_variable(call));
-        }
-        statements.extend(self.procedure_call());
-        statements.extend([self.statement(1), self.checkpoint(), self.statement(2)]);
-        statements.extend(self.inner_assignment());
-        statements.extend(self.one_in(6).then(|| self.changing_constant()).flatten());
-        statements.extend(
-            self.constants.last().iter().copied().chain(&self.scope.variables).map(|it| Statement::noting(it.read())),
-        );
-        statements.push(self.checkpoint());
-        let Statement { text, meaning } = Statement::block(statements);
-        meaning(&mut self.machine);
         report(&mut self.machine, 0);
-        self.emit(format!("[noInline] fun run\n{text}"));
+        self.emit(source);
     }
 
-    fn input(&mut self, of: &Type) -> Expression {
-        let depth = if of.has_recursion() { 2 } else { self.random.u32(1..=2) };
-        let literal = self.literal(of, depth);
-        if !of.is_number() {
-            return literal;
+    fn last_function_call(&mut self) -> Option<Statement> {
+        let call = self.call_of(self.functions.last()?.clone(), 2);
+        Some(self.initialised_variable(call))
+    }
+
+    /// Notes all that the program has computed.
+    fn summary(&mut self) -> Statement {
+        let of = self.constants.last().and_then(|table| table.of.element()).cloned();
+        let element = of.and_then(|of| self.table_lookup(&of, 0));
+        let variables = self.constants.iter().chain(&self.scope.variables).map(Variable::read);
+        Statement::sequence(variables.chain(element).map(Statement::noting).collect())
+    }
+
+    fn input(&mut self, is_wanted: fn(&Type) -> bool) -> Statement {
+        let of = self.find_type(is_wanted).unwrap_or_else(|| self.any_type());
+        let mut value = self.literal(&of, 2);
+        if of.is_number() {
+            // The optimiser cannot know this 1, and so cannot fold the whole program away.
+            let one = Expression::constant(&Type::INT, "programArgs.size".into(), Value::Integer(1));
+            value = self.calculate(value, "*", one.converted(&of));
         }
-        // The optimiser cannot know this 1, and so cannot fold the whole program away.
-        let one = Expression::constant(&Type::INT, "programArgs.size".into(), Value::Integer(1));
-        self.calculate(literal, "*", one.converted(of))
+        self.initialised_variable(value)
     }
 
     /// Between the statements of `run`, only its variables are alive.

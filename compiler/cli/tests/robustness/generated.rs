@@ -15,10 +15,10 @@ fn check(seeds: Range<u64>) {
 
 #[test]
 fn seeds_of_the_first_family_pass() {
-    check(0..25);
+    check(0..40);
 }
 
 #[test]
 fn seeds_of_the_second_family_pass() {
-    check(100..125);
+    check(100..140);
 }
