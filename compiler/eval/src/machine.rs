@@ -237,6 +237,11 @@ impl Machine {
         self.interpreter.memory.read(address, len)
     }
 
+    /// The start and the bytes of the live allocation that `address` lies in, or at the end of.
+    pub fn allocation(&self, address: u64) -> Option<(u64, &[u8])> {
+        self.interpreter.memory.allocation(address)
+    }
+
     /// Writing no bytes succeeds at any address.
     pub fn write(&mut self, address: u64, bytes: &[u8]) -> Result<(), Fault> {
         self.interpreter.memory.write(address, bytes)

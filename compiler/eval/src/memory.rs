@@ -325,6 +325,13 @@ impl Memory {
         self.write(address, &bits.to_le_bytes()[..ty.size() as usize])
     }
 
+    pub fn allocation(&self, address: u64) -> Option<(u64, &[u8])> {
+        let (index, generation, offset) = split(address);
+        let record =
+            self.records.get(index).filter(|it| it.live && it.generation == generation && it.kind != Kind::Reserved)?;
+        (offset <= record.bytes.len()).then(|| (address_of(index, generation), &record.bytes[..]))
+    }
+
     /// The bytes from `address` to the end of its allocation: at least one.
     pub fn read_rest(&self, address: u64) -> Result<&[u8], Fault> {
         self.read(address, 1)?;

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use sparrow_syntax::arena::Arena;
-use sparrow_syntax::{Ast, Diagnostic, NodeId, SourceMap, Span, Symbol};
+use sparrow_syntax::{Ast, Diagnostic, NodeId, SourceMap, Span};
 
 use crate::adoption::Adoption;
 use crate::calls::CallCaches;
@@ -43,8 +43,6 @@ pub struct Compilation {
     /// What each [`Node::Embedded`](sparrow_syntax::Node::Embedded) stands for.
     pub(crate) embedded: Vec<Meaning>,
     pub(crate) buffers: FxHashMap<Representation, DatatypeId>,
-    /// The names that have an `[override]` function anywhere, so that other operators skip that search.
-    pub(crate) overridden: FxHashSet<Symbol>,
     pub(crate) backend_code: Vec<(String, Span)>,
 
     pub(crate) lookups: LookupCaches,
@@ -92,7 +90,6 @@ impl Compilation {
             instantiations: Arena::default(),
             embedded: Vec::new(),
             buffers: FxHashMap::default(),
-            overridden: FxHashSet::default(),
             backend_code: Vec::new(),
             lookups: LookupCaches::default(),
             calls: CallCaches::default(),

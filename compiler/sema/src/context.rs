@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use sparrow_syntax::ast::TextId;
 use sparrow_syntax::{Diagnostic, Span};
 
 use crate::Compilation;
@@ -31,11 +32,19 @@ pub(crate) struct Context {
     pub read_values: bool,
     /// The ct operands and arguments that stand before what is being checked, and must be evaluated before it.
     pub waiting: Vec<ExprId>,
+    /// Whether a ct `Bool` stands before what is being checked, in the same expression, and so may rule it out.
+    pub is_guarded: bool,
+    /// The ct expressions that wait behind such a guard, by the nodes that will take their values.
+    pub guarded: Vec<(ExprId, ExprId)>,
     pub expansion: Option<Expansion>,
     /// While a macro call among declarations expands: its modifiers and its place in source order.
     pub declaring: Option<(Modifiers, u32)>,
-    /// The last call of a `ctor` or `dtor`, with the object that it was given.
-    pub last_lifetime_call: Option<(ExprId, ExprId)>,
+    /// The calls of a `ctor` or `dtor` that may yet prove to be statements, each with the object that it was given.
+    pub lifetime_calls: Vec<(ExprId, ExprId)>,
+    /// The ct expressions that have failed in run-time code. Each is reported unless its branch is never taken.
+    pub faults: Vec<(TextId, Diagnostic)>,
+    /// While such an expression is evaluated: its fault, once it has one.
+    pub held_fault: Option<Option<Box<Diagnostic>>>,
     /// In a written `ctor` or `dtor`, while its statements are sure to run: the objects that they build or destroy.
     pub handled_objects: Option<Vec<ExprId>>,
     pub trace: Option<Box<Trace>>,
@@ -59,9 +68,13 @@ impl Context {
             in_loop: false,
             read_values: false,
             waiting: Vec::new(),
+            is_guarded: false,
+            guarded: Vec::new(),
             expansion: None,
             declaring: None,
-            last_lifetime_call: None,
+            lifetime_calls: Vec::new(),
+            faults: Vec::new(),
+            held_fault: None,
             handled_objects: None,
             trace: None,
         }
@@ -75,6 +88,7 @@ impl Compilation {
         let outer = mem::replace(&mut self.context, Context::new(scope, function, in_ct));
         let (first_use, place) = (self.work.uses.len(), CURRENT_PLACE.get());
         let answer = with_stack(|| query(self));
+        self.report_faults();
         CURRENT_PLACE.set(place);
         self.settle_uses(first_use, function);
         self.context = outer;

@@ -93,4 +93,33 @@ impl Compilation {
     ) -> impl Iterator<Item = InstantiationId> {
         std::iter::successors(innermost, |&link| self.instantiations[link].parent)
     }
+
+    /// Visits `code`, the body of `function`, and all that they can run, as far as `enter` says to go on.
+    pub(crate) fn search_code(
+        &mut self,
+        code: Option<ExprId>,
+        mut function: Option<FunctionId>,
+        mut enter: impl FnMut(ExprId, ExprKind) -> bool,
+    ) {
+        let mut pending = Vec::from_iter(code);
+        loop {
+            if let Some(Query::Done(body)) = function.take().map(|function| self.body(function)) {
+                pending.extend(body);
+            }
+            let Some(expr) = pending.pop() else { return };
+            let Expr { kind, ty, span, .. } = *self.expr(expr);
+            if !enter(expr, kind) {
+                continue;
+            }
+            function = match kind {
+                ExprKind::Call { function, .. } | ExprKind::FunctionAddress(function) => Some(function),
+                ExprKind::Temporary(_) => self.unevaluated(|this| this.destructor(ty, span)),
+                ExprKind::Declare { local, .. } => {
+                    self.unevaluated(|this| this.destructor(this.hir.locals[local].ty, span))
+                }
+                _ => None,
+            };
+            self.hir.for_each_child(expr, |child| pending.push(child));
+        }
+    }
 }

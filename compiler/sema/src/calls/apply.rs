@@ -25,7 +25,10 @@ impl Compilation {
                 let mut all = Arguments::from_slice(arguments);
                 all.insert(0, this.destination(ty, span));
                 let build = match function {
-                    Some(function) => this.build_call(function, &all, false, false, site),
+                    Some(function) => {
+                        let call = this.build_call(function, &all, false, false, site);
+                        this.without_result(call)
+                    }
                     None if ty.is_reference() => this.initialise(all[0], arguments, span),
                     None => this.group(&all, span),
                 };
@@ -111,25 +114,26 @@ impl Compilation {
             (&self.context.handled_objects, self.context.function, arguments)
             && (self.functions[current].name == sym::DTOR) == is_dtor
         {
-            self.context.last_lifetime_call = Some((call, *object));
+            self.context.lifetime_calls.push((call, *object));
         }
     }
 
     /// One for each parameter, constants included. `None` after an error.
     fn converted_arguments(&mut self, function: FunctionId, arguments: &[ExprId]) -> Option<Arguments> {
-        let Function { source, ref parameters, .. } = self.functions[function];
+        let Function { name, source, ref parameters, .. } = self.functions[function];
+        let is_viewed = !is_lifetime_name(name);
         let mut converted = Arguments::new();
         for (index, parameter) in parameters.clone().iter().enumerate() {
             let argument = match (parameter.passed, arguments.get(index), source) {
                 (Passed::Constant(value), ..) => value,
                 (_, Some(&source), FunctionSource::Generated(Generated::CtorFromCt, _)) if index == 1 => source,
-                (_, Some(&argument), _) => self.pass(argument, parameter.ty),
+                (_, Some(&argument), _) => self.pass(argument, parameter.ty, is_viewed),
                 (_, None, FunctionSource::Written(template)) => {
                     let default = self.parameters(template)?.list.get(index)?.default?;
                     let default = self.default_argument(template, default);
                     let target =
                         if parameter.ty.is_lazy() { self.passed_as(parameter.ty.eager()) } else { parameter.ty };
-                    self.require_conversion(default, target).then(|| self.pass(default, parameter.ty))?
+                    self.require_conversion(default, target).then(|| self.pass(default, parameter.ty, is_viewed))?
                 }
                 (_, None, FunctionSource::Generated(..)) => return None,
             };
@@ -142,9 +146,9 @@ impl Compilation {
     }
 
     #[inline]
-    fn pass(&mut self, argument: ExprId, to: Type) -> ExprId {
+    fn pass(&mut self, argument: ExprId, to: Type, is_viewed: bool) -> ExprId {
         if !to.is_lazy() {
-            return self.convert(argument, to);
+            return self.convert_for(argument, to, is_viewed);
         }
         let span = self.expr(argument).span;
         let value = match self.is_built_in_place(to.eager()) {

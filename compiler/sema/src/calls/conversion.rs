@@ -66,11 +66,20 @@ impl Compilation {
             if is_second && ty.is_place() && ty.depth() + 1 == to.depth() {
                 return rank_of_forms(ty.address()?, to).map(|_| Rank::Implicit);
             }
-            // The result of `ife` is a bitwise view of an object that lives on, so moving from it is the last resort.
+            if rules.attempt == Attempt::ForLibrary && ty.is_place() && !ty.is_reference() && to.depth() == 1 {
+                return Some(Rank::Implicit);
+            }
+            if kind == (ExprKind::Placeholder { is_result: true })
+                && to.plain() == ty.plain()
+                && to.category() == Category::Temporary
+            {
+                return Some(Rank::Implicit);
+            }
+            // The result of `ife` stands for an object that lives on, so a temporary would have to be a copy of it.
             let is_view = to.category() == Category::Temporary
                 && !ty.is_place()
                 && !is_constant
-                && kind != ExprKind::Placeholder
+                && !matches!(kind, ExprKind::Placeholder { .. })
                 && !self.is_bitwise(ty);
             return rank_of_forms(ty, to).filter(|_| !is_view || is_second);
         }
@@ -148,11 +157,18 @@ impl Compilation {
     }
 
     /// Performs a conversion that is known to exist. The result may keep a stronger category than `to`'s.
+    #[inline]
     pub(crate) fn convert(&mut self, expr: ExprId, to: Type) -> ExprId {
+        self.convert_for(expr, to, true)
+    }
+
+    /// `is_viewed` unless the result only serves to build another object.
+    pub(super) fn convert_for(&mut self, expr: ExprId, to: Type, is_viewed: bool) -> ExprId {
         let Expr { ty, span, is_constant, is_int_literal, kind } = *self.expr(expr);
         if ty.datatype() == to.datatype() {
             let expr = match is_constant && !self.context.in_ct && self.is_c_string(ty, to) {
                 true => self.c_string_at_run_time(expr),
+                false if to.category() == Category::Const && is_viewed => self.viewed_at_run_time(expr),
                 false => self.at_run_time(expr),
             };
             return self.adapt(expr, to);

@@ -185,7 +185,7 @@ impl Compilation {
         let mut parameters = Vec::with_capacity(written.list.len());
         for &WrittenParameter { name, span, ty, .. } in &written.list {
             let ParameterType::Known(ty) = ty else { continue };
-            let ty = self.passed_as(ty);
+            let ty = self.passed_to(template, parameters.len(), ty);
             let local = self.parameter_local(Some(name), ty, span);
             let value = self.local_value(local, span);
             self.add_decl(scope, name, span, DeclKind::Variable(value));
@@ -224,6 +224,7 @@ impl Compilation {
             result,
             body,
             shortcut: None,
+            refuses: false,
             is_reached: false,
             held: None,
         });

@@ -4,8 +4,9 @@ use smallvec::{SmallVec, smallvec};
 use sparrow_syntax::{NodeId, Span, sym};
 
 use super::instances::{Binding, Bound};
-use super::{Choice, Rank, Rules};
+use super::{Attempt, Choice, Rank, Rules};
 use crate::Compilation;
+use crate::compile_time::Sameness;
 use crate::declarations::Flag;
 use crate::expressions::Expanded;
 use crate::limits::Limit;
@@ -25,6 +26,8 @@ pub(crate) struct Match {
 pub(crate) enum Rejection {
     /// Its declaration has an error.
     Broken,
+    /// It is a catch-all refusal, or one of the overloads that such a refusal stops, and another file's function fits.
+    GivesWay,
     Count {
         least: usize,
         most: Option<usize>,
@@ -61,6 +64,9 @@ impl Compilation {
         span: Span,
     ) -> Verdict {
         let parameters = self.parameters(template).ok_or(Rejection::Broken)?;
+        let is_for_itself =
+            rules.attempt == Attempt::ForLibrary && self.is_library_scope(self.templates[template].scope);
+        let rules = if is_for_itself { Rules { attempt: Attempt::First, ..rules } } else { rules };
         let has_pack = parameters.list.last().is_some_and(|last| last.is_pack);
         let most = (!has_pack).then_some(parameters.list.len());
         if arguments.len() < parameters.required || most.is_some_and(|most| arguments.len() > most) {
@@ -228,7 +234,7 @@ impl Compilation {
             ParameterType::Dependent(_) => binding.is_ct,
             _ => binding.is_written_ct,
         };
-        let is_constant_parameter = takes_constants || self.is_ct_type(ty) && !is_deferred;
+        let is_constant_parameter = takes_constants && !ty.is_lazy() || self.is_ct_type(ty) && !is_deferred;
         let mut bound = Bound { ty, argument, is_deduced: ty.concept().is_some(), constant: None };
         if let Some(concept) = ty.concept() {
             let takes_void = ty.is_lazy() && ty.base() == self.known.any_type;
@@ -246,7 +252,7 @@ impl Compilation {
             };
         }
         if !is_constant_parameter {
-            bound.ty = self.passed_as(bound.ty);
+            bound.ty = self.passed_to(binding.template, index, bound.ty);
             return Ok((bound, None));
         }
 
@@ -260,10 +266,8 @@ impl Compilation {
             true => argument,
             false => self.in_ct_if(true, |this| this.convert(argument, bound.ty.constant())),
         };
-        // The library's `ctorFromCt`s must tell 0.0 from -0.0, and serve elements that have no `==`.
-        let by_identity =
-            self.is_function(binding.template) && self.is_library_scope(self.templates[binding.template].scope);
-        let (mut value, mut key) = self.canonical_constant(value, by_identity).ok_or(Rejection::Broken)?;
+        let sameness = if self.is_function(binding.template) { Sameness::Contents } else { Sameness::Equality };
+        let (mut value, mut key) = self.canonical_constant(value, sameness).ok_or(Rejection::Broken)?;
         if bound.ty == self.known.ty {
             let given = self.as_type(value);
             let ty = self.type_argument(binding.template, given);

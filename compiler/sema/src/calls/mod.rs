@@ -6,6 +6,7 @@ mod instances;
 mod matching;
 mod objects;
 mod overloads;
+mod refusals;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sparrow_syntax::{NodeId, Span, Symbol};
@@ -41,6 +42,9 @@ pub(crate) enum Attempt {
     First,
     /// Also takes addresses, takes `Int` literals for floats, and builds datatypes from their fields.
     Second,
+    /// In the library, where most calls are probed first and most objects are const: also gives any object to a
+    /// program's function that takes a reference to it.
+    ForLibrary,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -153,6 +157,21 @@ impl Compilation {
             .or_else(|| self.context.allows_second_attempt.then(|| attempt(self, Attempt::Second)).flatten())
     }
 
+    /// Like [`Self::attempts`], for a call with these `arguments`.
+    #[inline]
+    pub(crate) fn attempts_on<T>(
+        &mut self,
+        arguments: &[ExprId],
+        mut attempt: impl FnMut(&mut Self, Attempt) -> Option<T>,
+    ) -> Option<T> {
+        self.attempts(&mut attempt).or_else(|| {
+            let is_programs =
+                |&argument: &ExprId| !self.sources.is_library(self.datatypes[self.ty(argument).datatype()].span);
+            let applies = self.is_library_scope(self.context.scope) && arguments.iter().any(is_programs);
+            applies.then(|| attempt(self, Attempt::ForLibrary)).flatten()
+        })
+    }
+
     /// Resolves `request` in either attempt, and reports why if that fails.
     pub(crate) fn choose(&mut self, request: Request<'_>) -> Option<Choice> {
         let choice = self.try_choose(request);
@@ -163,7 +182,7 @@ impl Compilation {
     }
 
     pub(crate) fn try_choose(&mut self, request: Request<'_>) -> Option<Choice> {
-        let choice = self.attempts(|this, attempt| {
+        let choice = self.attempts_on(request.arguments, |this, attempt| {
             this.resolve(Request { rules: Rules { attempt, ..request.rules }, ..request }).choice()
         });
         self.record_call(request, choice);

@@ -18,8 +18,8 @@ impl Compilation {
         if self.is_error(build) || self.has_no_layout(ty, site.focus) {
             return self.error_expr(site.whole);
         }
-        let destructor = self.destructor(ty, site.focus);
-        self.add_expr(ExprKind::Temporary { build, destructor }, ty, site.whole, is_constant)
+        self.destructor(ty, site.focus);
+        self.add_expr(ExprKind::Temporary(build), ty, site.whole, is_constant)
     }
 
     /// Asks for the layout of an object that will exist, so that `check` meets the errors that lowering would.
@@ -60,7 +60,7 @@ impl Compilation {
     fn elided(&self, ty: Type, arguments: &[ExprId]) -> Option<ExprId> {
         let &[value] = arguments else { return None };
         match *self.expr(value) {
-            Expr { kind: ExprKind::Temporary { build, .. }, ty: built, is_constant, .. }
+            Expr { kind: ExprKind::Temporary(build), ty: built, is_constant, .. }
                 if built.plain() == ty.plain() && (!is_constant || self.context.in_ct) =>
             {
                 Some(build)
@@ -73,8 +73,15 @@ impl Compilation {
     pub(crate) fn build_from(&mut self, ty: Type, arguments: &[ExprId], span: Span) -> ExprId {
         self.elided(ty, arguments).unwrap_or_else(|| {
             let destination = self.destination(ty, span);
-            self.initialise(destination, arguments, span)
+            let call = self.initialise(destination, arguments, span);
+            self.without_result(call)
         })
+    }
+
+    /// A build that has a value stands for that value, so a constructor's own result must not show.
+    pub(crate) fn without_result(&mut self, call: ExprId) -> ExprId {
+        let Expr { ty, span, .. } = *self.expr(call);
+        if ty.is_void() || ty.is_error() { call } else { self.group(&[call], span) }
     }
 
     /// `construct(target, arguments…)`.
@@ -133,17 +140,25 @@ impl Compilation {
         destructor
     }
 
+    /// False if destroying a `ty` is known to do nothing.
+    pub(crate) fn needs_destructor(&mut self, ty: Type, span: Span) -> bool {
+        !ty.is_reference() && self.datatypes[ty.datatype()].destructor == Query::Running
+            || self.destructor(ty, span).is_some_and(|it| self.shortcut(it) != Some(Shortcut::Nothing))
+    }
+
+    /// The constructor that copies a `ty`.
+    pub(crate) fn copy_constructor(&mut self, ty: Type, span: Span) -> Option<FunctionId> {
+        self.within(self.datatypes[ty.datatype()].body, |this| {
+            let objects = [ty.mutable(), ty.constant()].map(|ty| this.placeholder(ty, span));
+            let request = this.request_beside(sym::CTOR, &objects, span);
+            this.unevaluated(|this| this.resolve(request).choice()?.function())
+        })
+    }
+
     /// Whether copying a `ty` only copies its bytes, and destroying one does nothing.
     pub(crate) fn is_plain_data(&mut self, ty: Type, span: Span) -> bool {
-        self.within(self.datatypes[ty.datatype()].body, |this| {
-            this.unevaluated(|this| {
-                let objects = [ty.mutable(), ty.constant()].map(|ty| this.placeholder(ty, span));
-                let request = this.request_beside(sym::CTOR, &objects, span);
-                let copier = this.resolve(request).choice().and_then(super::Choice::function);
-                copier.is_some_and(|copier| this.shortcut(copier) == Some(Shortcut::Copy))
-                    && this.destructor(ty, span).is_none_or(|it| this.shortcut(it) == Some(Shortcut::Nothing))
-            })
-        })
+        self.copy_constructor(ty, span).is_some_and(|copier| self.shortcut(copier) == Some(Shortcut::Copy))
+            && !self.unevaluated(|this| this.needs_destructor(ty, span))
     }
 
     fn find_destructor(&mut self, datatype: DatatypeId, span: Span) -> Option<FunctionId> {

@@ -8,6 +8,7 @@ use crate::Compilation;
 use crate::declarations::Flag;
 use crate::model::*;
 use crate::report::{Searched, Tried};
+use crate::scopes::Reach;
 
 /// Everything that a resolution depends on, unless it reads the values of constants.
 #[derive(PartialEq, Eq, Hash)]
@@ -38,7 +39,8 @@ impl Compilation {
         for &argument in request.arguments {
             let Expr { ty, is_constant, is_int_literal, kind, .. } = *self.expr(argument);
             // These two convert in ways that other values of their types do not.
-            let is_special = is_int_literal || kind == ExprKind::Placeholder && !ty.is_place() && ty != self.known.int;
+            let is_special = is_int_literal
+                || matches!(kind, ExprKind::Placeholder { is_result } if is_result || !ty.is_place() && ty != self.known.int);
             arguments.push(ty.bits() | u64::from(is_constant) << 62 | u64::from(is_special) << 63);
         }
         let (in_ct, module) = (self.context.in_ct, self.scopes[self.context.scope].module);
@@ -54,8 +56,11 @@ impl Compilation {
         let before = self.provisional;
         let had_read_values = std::mem::take(&mut self.context.read_values);
         let trace = self.context.trace.take();
-        let tried = self.try_candidates(request);
-        let (outcome, finalists) = self.best_of(&tried, request.span);
+        let mut tried = self.try_candidates(request);
+        let (mut outcome, mut finalists) = self.best_of(&tried, request.span);
+        while !is_lifetime_name(request.name) && self.reconsider(request, &mut tried, &finalists) {
+            (outcome, finalists) = self.best_of(&tried, request.span);
+        }
         self.context.trace = trace;
         let is_broken = tried.iter().any(|tried| matches!(tried.verdict, Err(Rejection::Broken)));
         if !self.context.read_values && self.provisional == before && !is_broken {
@@ -66,6 +71,38 @@ impl Compilation {
             trace.add(request, tried, finalists, outcome);
         }
         outcome
+    }
+
+    /// A function's result can show that it is ct, or that it only refuses. Asking every candidate would make cycles,
+    /// so only the finalists are asked. Gives whether that has changed any verdict.
+    fn reconsider(&mut self, request: Request<'_>, tried: &mut [Tried], finalists: &[usize]) -> bool {
+        let is_viable = |tried: &Tried| tried.verdict.is_ok();
+        for &index in finalists {
+            let (
+                Candidate::Template(template),
+                Ok(Match { choice: choice @ Choice::Function { function, at_ct }, .. }),
+            ) = (tried[index].candidate, tried[index].verdict.clone())
+            else {
+                continue;
+            };
+            if self.functions[function].result == Query::Fresh {
+                self.result_type(function, request.span);
+            }
+            if self.functions[function].is_ct && !at_ct && self.templates[template].only_instance == Some(function) {
+                tried[index].verdict = self.match_template(template, request.arguments, request.rules, request.span);
+                return true;
+            }
+            let Some(file) = self.catch_all_refusal(choice) else { continue };
+            let is_rival =
+                |tried: &Tried| tried.verdict.as_ref().is_ok_and(|it| self.may_replace_refusal(it.choice, file));
+            if tried.iter().any(is_rival) {
+                for other in tried.iter_mut().filter(|other| is_viable(other) && !is_rival(other)) {
+                    other.verdict = Err(Rejection::GivesWay);
+                }
+                return true;
+            }
+        }
+        false
     }
 
     /// Each candidate of `request`, with its verdict.
@@ -97,8 +134,30 @@ impl Compilation {
                 let verdict = self.match_generated(function, arguments, rules);
                 tried.push(Tried { candidate: Candidate::Generated(function), verdict, builds: None });
             }
+            self.try_private_replacements(datatype, request, &mut tried);
         }
         tried
+    }
+
+    /// A written function takes the place of a generated one for every caller, even where its name is private.
+    fn try_private_replacements(&mut self, datatype: DatatypeId, request: Request<'_>, tried: &mut Vec<Tried>) {
+        let Datatype { home, modifiers, .. } = self.datatypes[datatype];
+        let mut viable = tried.iter().filter(|tried| tried.verdict.is_ok()).map(|tried| tried.candidate).peekable();
+        let stands_in_for_nothing =
+            modifiers.has(Flag::NoDefault) && is_lifetime_name(request.name) && request.arguments.len() == 1;
+        if self.scopes[home].module == self.scopes[self.context.scope].module
+            || viable.peek().is_none() && !stands_in_for_nothing
+            || viable.any(|candidate| !matches!(candidate, Candidate::Generated(_)))
+        {
+            return;
+        }
+        let [own, seen] = [Reach::SameFile, Reach::Inside].map(|reach| self.lookup_in(home, request.name, reach));
+        if own != seen {
+            let seen = self.entries(seen);
+            for (decl, _) in self.entries(own).into_iter().filter(|own| seen.iter().all(|seen| seen.0 != own.0)) {
+                self.try_declaration(decl, request, tried);
+            }
+        }
     }
 
     fn try_declaration(&mut self, decl: DeclId, request: Request<'_>, tried: &mut Vec<Tried>) {
@@ -212,7 +271,9 @@ impl Compilation {
 
     pub(crate) fn has_no_ctor(&mut self, datatype: DatatypeId) -> bool {
         let modifiers = self.datatypes[datatype].modifiers;
-        modifiers.has(Flag::NoDefault) && !modifiers.has(Flag::InitCtor) && !self.has_written_ctor(datatype)
+        modifiers.has(Flag::NoDefault)
+            && !modifiers.has(Flag::InitCtor)
+            && !self.in_scope(self.datatypes[datatype].home, |this| this.has_written_ctor(datatype))
     }
 
     /// The declarations of `name` beside `datatype`.

@@ -46,8 +46,8 @@ impl Compilation {
             Some(_) if !ty.is_place() => ExprKind::Scalar(bits),
             _ => ExprKind::Object(bits),
         });
-        // A probe keeps its errors to itself, so whoever asks next must meet them again.
-        if !self.is_pure(expr) && (value.is_some() || !self.context.is_probe) {
+        // A probe keeps its errors to itself and a fault may be excused, so whoever asks next must meet them again.
+        if !self.is_pure(expr) && (value.is_some() || !self.context.is_probe && self.context.held_fault.is_none()) {
             self.interpreter.evaluated.insert(expr, value);
         }
         value
@@ -179,6 +179,8 @@ impl Compilation {
     /// `word` makes the diagnostic from a code and the problem. A spent budget stops the whole compilation.
     pub(super) fn report_stop(&mut self, stop: Stop, word: impl FnOnce(&Self, &'static str, &str) -> Diagnostic) {
         self.context.failed = true;
+        let may_wait =
+            matches!(stop, Stop::Fault(_)) && !self.context.is_probe && self.context.held_fault == Some(None);
         let (code, problem, is_budget) = match stop {
             Stop::Misuse(problem) => ("bad-syntax-tree", problem, false),
             Stop::OverBudget(problem) => ("limit", problem, true),
@@ -187,6 +189,8 @@ impl Compilation {
         };
         if is_budget {
             self.halt(word(self, code, &problem).help("if the work does end, raise the budgets with `--ct-budget`"));
+        } else if may_wait {
+            self.context.held_fault = Some(Some(Box::new(word(self, code, &problem))));
         } else {
             self.report(|this| word(this, code, &problem));
         }

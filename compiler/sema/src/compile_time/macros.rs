@@ -13,8 +13,6 @@ use crate::model::*;
 
 #[derive(Default)]
 pub(crate) struct Macros {
-    /// The names that some macro has, so that other operators need no lookup before their operands are checked.
-    pub names: FxHashSet<Symbol>,
     pub(super) trees: Trees,
     /// The nodes that are checked in a given scope wherever they end up.
     pub(super) bound: FxHashMap<NodeId, ScopeId>,

@@ -10,8 +10,11 @@ impl Compilation {
     /// Notes that `expr` stands before whatever is checked next.
     #[inline]
     pub(crate) fn await_evaluation(&mut self, expr: ExprId) {
-        if self.expr(expr).is_constant && !self.context.in_ct && !self.is_pure(expr) {
-            self.context.waiting.push(expr);
+        if self.expr(expr).is_constant && !self.context.in_ct {
+            self.context.is_guarded |= self.ty(expr).base() == self.known.bool;
+            if !self.is_pure(expr) {
+                self.context.waiting.push(expr);
+            }
         }
     }
 

@@ -10,10 +10,10 @@ use crate::model::*;
 
 /// A place in an object that can hold an address.
 #[derive(Clone, Copy)]
-struct AddressField {
-    offset: u32,
-    /// Whether it starts a `StringRef`.
-    is_text: bool,
+pub(super) struct AddressField {
+    pub offset: u32,
+    /// A reference, a pointer or `StringRef`.
+    pub ty: Type,
     /// Whether it lies in a union, and so may hold something else.
     is_overlaid: bool,
 }
@@ -25,13 +25,25 @@ impl Compilation {
         if !self.expr(expr).is_constant || self.context.in_ct {
             return expr;
         }
-        self.transfer(expr).unwrap_or_else(|| self.error_expr(self.expr(expr).span))
+        self.transfer(expr, false).unwrap_or_else(|| self.error_expr(self.expr(expr).span))
     }
 
-    fn transfer(&mut self, expr: ExprId) -> Option<ExprId> {
+    /// Like [`Self::at_run_time`], where the value is only looked at, so that one object can serve every use.
+    #[inline]
+    pub(crate) fn viewed_at_run_time(&mut self, expr: ExprId) -> ExprId {
+        if !self.expr(expr).is_constant || self.context.in_ct {
+            return expr;
+        }
+        self.transfer(expr, true).unwrap_or_else(|| self.error_expr(self.expr(expr).span))
+    }
+
+    fn transfer(&mut self, expr: ExprId, is_viewed: bool) -> Option<ExprId> {
         let Expr { ty, span, is_int_literal, kind, .. } = *self.expr(expr);
         let ty = ty.base();
-        if !self.context.waiting.is_empty() && !self.is_pure(expr) && !self.context.is_unevaluated {
+        if !self.is_pure(expr) && !self.context.is_unevaluated {
+            if let Some(node) = self.behind_guard(expr) {
+                return Some(node);
+            }
             self.evaluate_waiting();
         }
         if ty.is_void() {
@@ -42,19 +54,32 @@ impl Compilation {
             return None;
         }
         let is_evaluated = !self.context.is_unevaluated || matches!(kind, ExprKind::Scalar(_) | ExprKind::Error);
-        let kind = match if is_evaluated { self.present_value(expr)? } else { ExprKind::Placeholder } {
+        let value = match kind {
+            _ if !is_evaluated => ExprKind::Placeholder { is_result: false },
+            ExprKind::Scalar(_) | ExprKind::Text(_) => self.present_value(expr)?,
+            _ => match self.holding_fault(ty, span, |this| this.present_value(expr)) {
+                Ok(value) => value?,
+                Err(fault) => return Some(fault),
+            },
+        };
+        let kind = match value {
+            ExprKind::Object(address) if is_viewed && self.is_table(expr) => return self.table(address, ty, span),
             ExprKind::Scalar(bits) if bits != 0 && self.scalar_of(ty) == Some(Scalar::Pointer) => {
                 return self.refuse_address(ty, span);
             }
             ExprKind::Object(address) if self.is_bitwise(ty) => ExprKind::Blob(self.blob(address, ty, 1, span)?),
-            ExprKind::Object(address) => return self.rebuilt(address, ty, span),
+            ExprKind::Object(address) => {
+                let build = self.build_by_ctor_from_ct(address, ty, span)?;
+                let temporary = self.temporary(build, ty.with_category(Category::Temporary), false, span.into());
+                return Some(self.load(temporary));
+            }
             kind => kind,
         };
         Some(self.hir.exprs.push(Expr { kind, ty, span, is_constant: false, is_int_literal }))
     }
 
-    /// A temporary that the datatype's `ctorFromCt` builds.
-    fn rebuilt(&mut self, address: u64, ty: Type, span: Span) -> Option<ExprId> {
+    /// What builds a run-time copy of the object at `address`, at the destination.
+    pub(super) fn build_by_ctor_from_ct(&mut self, address: u64, ty: Type, span: Span) -> Option<ExprId> {
         let arguments = [self.destination(ty, span), self.constant(ExprKind::Object(address), ty.constant(), span)];
         let request = self.request_beside(sym::CTOR_FROM_CT, &arguments, span);
         let choice = self.choose(request)?;
@@ -67,8 +92,7 @@ impl Compilation {
             return None;
         }
         let build = with_stack(|| self.apply(choice, &arguments, span.into()));
-        let temporary = self.temporary(build, ty.with_category(Category::Temporary), false, span.into());
-        Some(self.load(temporary))
+        Some(self.without_result(build))
     }
 
     /// What the generated `ctorFromCt` does: it builds each field of `target` from that of `source`.
@@ -124,13 +148,13 @@ impl Compilation {
         let layout = self.layout(ty, span)?;
         let bytes = self.interpreter.machine.read(address, u64::from(layout.size) * count).map(<[u8]>::to_vec);
         let mut blob = Blob { bytes: self.or_report(bytes, span)?, align: layout.align, texts: Vec::new() };
-        let mut addresses = Vec::new();
-        self.find_addresses(ty, 0, span, &mut addresses)?;
-        addresses.sort_by_key(|field| !field.is_text);
+        let mut addresses = self.addresses_in(ty, span)?;
+        addresses.sort_by_key(|field| field.ty != self.known.string_ref);
         let starts = (0..if addresses.is_empty() { 0 } else { count as u32 }).map(|index| index * layout.size);
-        for (offset, AddressField { is_text, is_overlaid, .. }) in
+        for (offset, AddressField { ty: held, is_overlaid, .. }) in
             starts.flat_map(|start| addresses.iter().map(move |&field| (start + field.offset, field)))
         {
+            let is_text = held == self.known.string_ref;
             let bytes = &mut blob.bytes[offset as usize..][..if is_text { 16 } else { 8 }];
             // Nothing tells which member of a union is in use, but few numbers look like an address.
             let is_address =
@@ -147,10 +171,14 @@ impl Compilation {
         Some(self.hir.blobs.push(blob))
     }
 
+    pub(super) fn addresses_in(&mut self, ty: Type, span: Span) -> Option<Vec<AddressField>> {
+        let mut addresses = Vec::new();
+        self.find_addresses(ty, 0, span, &mut addresses).map(|()| addresses)
+    }
+
     fn find_addresses(&mut self, ty: Type, offset: u32, span: Span, found: &mut Vec<AddressField>) -> Option<()> {
-        let is_text = ty.plain() == self.known.string_ref;
-        if is_text || self.scalar_of(ty) == Some(Scalar::Pointer) {
-            found.push(AddressField { offset, is_text, is_overlaid: false });
+        if ty.plain() == self.known.string_ref || self.scalar_of(ty) == Some(Scalar::Pointer) {
+            found.push(AddressField { offset, ty: ty.plain(), is_overlaid: false });
             return Some(());
         }
         if let Representation::Storage { element, count } = self.datatypes[ty.datatype()].representation {

@@ -1,12 +1,11 @@
-//! Reading, keeping and comparing the values of ct expressions.
+//! Reading and keeping the values of ct expressions.
 
 use sparrow_eval::Fault;
 use sparrow_ir::Scalar;
 use sparrow_syntax::ast::TextId;
-use sparrow_syntax::{Diagnostic, Span, sym};
+use sparrow_syntax::{Diagnostic, Span};
 
 use crate::Compilation;
-use crate::compilation::with_stack;
 use crate::model::*;
 
 impl Compilation {
@@ -67,7 +66,7 @@ impl Compilation {
     /// Loading before evaluating lets a temporary scalar fold away, but must not repeat an evaluation.
     fn load_unless_evaluated(&mut self, object: ExprId) -> ExprId {
         match self.expr(object).kind {
-            ExprKind::Temporary { .. } | ExprKind::Spill(_) => self.load(object),
+            ExprKind::Temporary(_) | ExprKind::Spill(_) => self.load(object),
             _ => object,
         }
     }
@@ -104,9 +103,9 @@ impl Compilation {
         self.try_snapshot(expr).unwrap_or_else(|| self.error_expr(self.expr(expr).span))
     }
 
-    fn try_snapshot(&mut self, expr: ExprId) -> Option<ExprId> {
+    pub(super) fn try_snapshot(&mut self, expr: ExprId) -> Option<ExprId> {
         let Expr { ty, span, kind, .. } = *self.expr(expr);
-        if matches!(kind, ExprKind::Placeholder | ExprKind::Error) {
+        if matches!(kind, ExprKind::Placeholder { .. } | ExprKind::Error) {
             return Some(expr);
         }
         if ty.is_void() || ty.is_reference() {
@@ -133,96 +132,5 @@ impl Compilation {
         let written =
             machine.read(source, size.into()).map(<[u8]>::to_vec).and_then(|bytes| machine.write(copy, &bytes));
         self.or_report(written, span).map(|()| copy)
-    }
-
-    /// A constant with the value of `expr`, and a number that only equal values of its datatype share.
-    /// With `by_identity`, an object that has a written `==` equals only its own constant.
-    pub(crate) fn canonical_constant(&mut self, expr: ExprId, by_identity: bool) -> Option<(ExprId, u64)> {
-        let Expr { ty, span, .. } = *self.expr(expr);
-        let ty = ty.base();
-        let (kind, key) = match self.present_value(expr)? {
-            ExprKind::Scalar(bits) => {
-                // The two zeros of a float are equal.
-                let is_zero =
-                    |scalar: Scalar| scalar.is_float() && sparrow_ir::arithmetic::to_float(scalar, bits) == 0.0;
-                (ExprKind::Scalar(bits), if !by_identity && self.scalar_of(ty).is_some_and(is_zero) { 0 } else { bits })
-            }
-            ExprKind::Text(text) => {
-                let bytes = self.ast.text(text).to_vec();
-                (ExprKind::Text(text), self.intern_text(&bytes).index() as u64)
-            }
-            ExprKind::Object(address) => {
-                let canonical = self.canonical_object(address, ty, by_identity, span)?;
-                return Some((canonical, canonical.index() as u64));
-            }
-            _ => return None,
-        };
-        Some((self.constant(kind, ty, span), key))
-    }
-
-    fn canonical_object(&mut self, address: u64, ty: Type, by_identity: bool, span: Span) -> Option<ExprId> {
-        let object = self.constant(ExprKind::Object(address), ty.constant(), span);
-        let mut bytes = Vec::new();
-        let is_structural = self.equality_bytes(address, ty, span, &mut bytes)?;
-        if by_identity && !is_structural {
-            let known = self.interpreter.copies.get(&(ty, address)).copied();
-            let copy = known.or_else(|| self.try_snapshot(object))?;
-            if let ExprKind::Object(address) = self.expr(copy).kind {
-                self.interpreter.copies.insert((ty, address), copy);
-            }
-            return Some(copy);
-        }
-        let key = (ty, if is_structural { bytes } else { Vec::new() });
-        for known in self.interpreter.canonical.get(&key).cloned().unwrap_or_default() {
-            if is_structural || self.are_equal(known, object, span)? {
-                return Some(known);
-            }
-        }
-        let copy = self.try_snapshot(object)?;
-        self.interpreter.canonical.entry(key).or_default().push(copy);
-        Some(copy)
-    }
-
-    fn are_equal(&mut self, a: ExprId, b: ExprId, span: Span) -> Option<bool> {
-        let equal = self.within(self.context.scope, |this| {
-            let equal = this.in_ct_if(true, |this| this.infix(sym::EQUAL, a, b, span));
-            this.truth(equal)
-        });
-        Some(self.scalar_value(equal)? != 0)
-    }
-
-    /// Appends what decides the equality of the object at `address`. Gives false if a written `==` does.
-    fn equality_bytes(&mut self, address: u64, ty: Type, span: Span, bytes: &mut Vec<u8>) -> Option<bool> {
-        if ty.plain() == self.known.string_ref {
-            let text = self.text_at(address, span)?;
-            bytes.extend(text.index().to_le_bytes());
-            return Some(true);
-        }
-        let size = self.layout(ty, span)?.size;
-        if ty.is_reference() || self.datatypes[ty.datatype()].representation != Representation::Fields {
-            let raw = self.interpreter.machine.read(address, size.into()).map(<[u8]>::to_vec);
-            bytes.extend(self.or_report(raw, span)?);
-            return Some(true);
-        }
-        if self.has_written_equality(ty, span) {
-            return Some(false);
-        }
-        for index in self.field_indices(ty.datatype()) {
-            let (field, offset) =
-                (self.field_type(ty.datatype(), index, span), self.field(ty.datatype(), index).offset);
-            if !with_stack(|| self.equality_bytes(address.wrapping_add(offset.into()), field, span, bytes))? {
-                return Some(false);
-            }
-        }
-        Some(true)
-    }
-
-    fn has_written_equality(&mut self, ty: Type, span: Span) -> bool {
-        let operands = [self.run_time_expr(ExprKind::Placeholder, ty.constant(), span); 2];
-        let chosen = self.in_ct_if(true, |this| {
-            let request = this.request_beside(sym::EQUAL, &operands, span);
-            this.resolve(request).choice()?.function()
-        });
-        chosen.is_some_and(|function| matches!(self.functions[function].source, FunctionSource::Written(_)))
     }
 }

@@ -238,7 +238,7 @@ impl Compilation {
         let Datatype { body, is_ct_only, .. } = self.datatypes[datatype];
         let expr = self.within(body, |this| {
             let expr = this.in_ct_if(is_ct_only, |this| this.expression(written));
-            this.refuse_placeholders(expr);
+            this.finish_code(expr);
             expr
         });
         self.field_mut(datatype, index).initialiser = Query::Done(expr);

@@ -114,13 +114,6 @@ impl Compilation {
                 }))
             }),
             Node::Function { name, .. } => self.enter_named(name, modifiers, |this, name, span| {
-                if modifiers.has(Flag::Override) {
-                    this.overridden.insert(name);
-                }
-                if modifiers.has(Flag::Macro) {
-                    let operator = ["pre_", "post_"].into_iter().find_map(|form| name.as_str().strip_prefix(form));
-                    this.macros.names.extend([name].into_iter().chain(operator.map(Symbol::new)));
-                }
                 DeclKind::Function(this.new_template(name, span, node, modifiers))
             }),
             Node::Datatype { name, parameters, clause, .. } => self.enter_named(name, modifiers, |this, name, span| {
@@ -148,7 +141,9 @@ impl Compilation {
                 let is_let = keyword == VariableKeyword::Let;
                 let written = WrittenVariable { is_let, is_marked_ct: modifiers.has(Flag::Ct), ty, value };
                 for name in self.nodes(names) {
-                    self.enter_named(name, modifiers, |this, name, span| this.new_global(name, span, written));
+                    self.enter_named(name, modifiers, |this, name, span| {
+                        DeclKind::Global(this.new_global(name, span, written))
+                    });
                 }
             }
             _ => {}

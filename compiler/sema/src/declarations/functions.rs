@@ -219,7 +219,7 @@ impl Compilation {
         self.context.handled_objects = self.lifetime_subject(function).map(|_| Vec::new());
         let checked = check(self);
         self.note_handled_object(checked);
-        self.refuse_placeholders(checked);
+        self.finish_code(checked);
         checked
     }
 
@@ -232,12 +232,7 @@ impl Compilation {
         };
         let this = self.local_value(subject, span);
         let ty = self.ty(this);
-        let is_changeable =
-            ty.is_reference() || self.functions[function].parameters[0].ty.category() == Category::Mutable;
-        if modifiers.has(Flag::NoDefault)
-            || !is_changeable
-            || handled.iter().any(|&object| self.is_object(object, subject))
-        {
+        if modifiers.has(Flag::NoDefault) || handled.iter().any(|&object| self.is_object(object, subject)) {
             return body;
         }
         let this = self.follow_all(this);
@@ -279,10 +274,9 @@ impl Compilation {
     /// Notes a statement that constructs or destroys an object, if it is sure to run.
     pub(crate) fn note_handled_object(&mut self, statement: ExprId) {
         if let Some(handled) = &mut self.context.handled_objects
-            && let Some((call, object)) = self.context.last_lifetime_call.take()
-            && call == statement
+            && let Some(position) = self.context.lifetime_calls.iter().rposition(|entry| entry.0 == statement)
         {
-            handled.push(object);
+            handled.push(self.context.lifetime_calls.remove(position).1);
         }
     }
 }

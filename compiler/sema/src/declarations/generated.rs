@@ -154,6 +154,11 @@ impl Compilation {
             let equal = self.generated_equality(this, arguments[1], span);
             return self.return_value(equal, span);
         }
+        if kind == Generated::Assign
+            && let Some(assignment) = self.assignment_of_recursive(this, arguments[1], span)
+        {
+            return assignment;
+        }
         let mut statements = Vec::new();
         for index in self.field_indices(datatype) {
             let span = self.field(datatype, index).span;
@@ -165,14 +170,13 @@ impl Compilation {
                 Generated::DefaultCtor | Generated::FieldCtor => self.construct_field_by_default(this, index),
                 Generated::Dtor => self.destroy_field(this, index),
                 Generated::UninitialisedCtor | Generated::Equal => break,
-                Generated::CopyCtor | Generated::CtorFromCt | Generated::Assign => {
-                    let (field, source) = (self.own_field(this, index), self.field_of(arguments[1], index, span));
-                    // A field that is declared mutable would otherwise choose another overload than the rest.
-                    let source = self.retype(source, self.ty(source).constant());
-                    match kind == Generated::Assign && !self.ty(field).is_reference() {
-                        true => self.infix(sym::ASSIGN, field, source, span),
-                        false => self.initialise(field, &[source], span),
-                    }
+                Generated::CopyCtor | Generated::CtorFromCt => {
+                    let (field, source) = (self.own_field(this, index), self.source_field(arguments[1], index));
+                    self.initialise(field, &[source], span)
+                }
+                Generated::Assign => {
+                    let source = self.source_field(arguments[1], index);
+                    self.assign_field(this, index, source)
                 }
             });
         }
@@ -216,6 +220,9 @@ impl Compilation {
             let zero = self.constant(ExprKind::Scalar(0), self.ty(order), span);
             return self.compare(Comparison::Equal, order, zero, span);
         }
+        if let Some(differs) = self.own_inequality(this, other, span) {
+            return self.negation(differs, span);
+        }
         let datatype = self.ty(this).datatype();
         let (mut equal, no) = (self.bool_constant(true, span), self.bool_constant(false, span));
         for (position, index) in self.field_indices(datatype).rev().enumerate() {
@@ -229,6 +236,22 @@ impl Compilation {
             equal = if position == 0 { same } else { self.choice(same, equal, no, span) };
         }
         equal
+    }
+
+    /// A field that is declared mutable would otherwise choose another overload than the rest.
+    pub(super) fn source_field(&mut self, other: ExprId, index: u32) -> ExprId {
+        let source = self.field_of(other, index, self.field(self.ty(other).datatype(), index).span);
+        self.retype(source, self.ty(source).constant())
+    }
+
+    pub(super) fn assign_field(&mut self, this: ExprId, index: u32, source: ExprId) -> ExprId {
+        let field = self.own_field(this, index);
+        let Expr { ty, span, .. } = *self.expr(field);
+        if ty.is_reference() {
+            self.initialise(field, &[source], span)
+        } else {
+            self.infix(sym::ASSIGN, field, source, span)
+        }
     }
 
     /// A field of the object being built or destroyed, mutable whatever its declaration says.

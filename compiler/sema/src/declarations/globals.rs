@@ -7,18 +7,19 @@ use crate::driver::Job;
 use crate::model::*;
 
 impl Compilation {
-    pub(super) fn new_global(&mut self, name: Symbol, span: Span, written: WrittenVariable) -> DeclKind {
-        DeclKind::Global(self.globals.push(Global {
+    pub(crate) fn new_global(&mut self, name: Symbol, span: Span, written: WrittenVariable) -> GlobalId {
+        self.globals.push(Global {
             name,
             span,
             scope: self.context.scope,
             written,
             shape: Query::Fresh,
             build: Query::Fresh,
-            destructor: None,
+            is_destroyed: true,
             address: Query::Fresh,
             is_queued: false,
-        }))
+            is_table: false,
+        })
     }
 
     /// The global's name as an expression.
@@ -49,7 +50,11 @@ impl Compilation {
             }
             Query::Fresh => self.globals[global].shape = Query::Running,
         }
-        let shape = self.within(scope, |this| this.variable_shape(written, span));
+        let shape = self.within(scope, |this| {
+            let shape = this.variable_shape(written, span);
+            shape.value.into_iter().for_each(|value| this.excuse_untaken_faults(value));
+            shape
+        });
         self.globals[global].shape = Query::Done(shape);
         Some(shape)
     }
@@ -67,13 +72,15 @@ impl Compilation {
         }
         let shape = self.global_shape(global, span)?;
         self.globals[global].build = Query::Running;
-        let (build, destructor) = self.within(scope, |this| {
+        let build = self.within(scope, |this| {
             let build = this.variable_build(written, shape, span);
-            this.refuse_placeholders(build);
-            (build, if shape.is_ct { None } else { this.destructor(shape.ty, span) })
+            this.finish_code(build);
+            if !shape.is_ct {
+                this.destructor(shape.ty, span);
+            }
+            build
         });
         self.globals[global].build = Query::Done(build);
-        self.globals[global].destructor = destructor;
         Some(build)
     }
 

@@ -9,6 +9,7 @@ mod globals;
 mod layout;
 mod modifiers;
 mod parameters;
+mod recursive;
 mod tests;
 mod usings;
 

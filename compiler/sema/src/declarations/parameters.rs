@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use sparrow_syntax::{Diagnostic, Node, NodeId, Symbol};
+use sparrow_syntax::{Diagnostic, Node, NodeId, Symbol, sym};
 
 use super::Flag;
 use crate::Compilation;
@@ -165,6 +165,7 @@ impl Compilation {
                 let expr = self.within(scope, |this| {
                     let first_use = this.work.uses.len();
                     let expr = this.in_ct_if(is_ct, |this| this.expression(default));
+                    this.excuse_untaken_faults(expr);
                     if !this.context.failed && !this.is_error(expr) {
                         this.calls.uses_of_defaults.insert(expr, this.work.uses.split_off(first_use));
                     }
@@ -178,6 +179,14 @@ impl Compilation {
             self.work.uses.extend(self.calls.uses_of_defaults.get(&expr).into_iter().flatten());
         }
         expr
+    }
+
+    /// Like [`Self::passed_as`], for the parameter of `template` at `index`. A constructor must not build a copy.
+    #[inline]
+    pub(crate) fn passed_to(&mut self, template: TemplateId, index: usize, ty: Type) -> Type {
+        let ty = self.passed_as(ty);
+        let is_built = index == 0 && matches!(self.templates[template].name, sym::CTOR | sym::CTOR_FROM_CT);
+        if is_built && !ty.is_place() && self.scalar_of(ty).is_none() { ty.mutable() } else { ty }
     }
 
     /// What an argument converts to when the parameter is written `ty`.

@@ -40,6 +40,10 @@ impl Compilation {
                 this.report_cycle("the `using`", name, span, this.span(value));
                 Meaning::Value(this.error_expr(span))
             }
+            Meaning::Value(expr) => {
+                this.excuse_untaken_faults(expr);
+                Meaning::Value(expr)
+            }
             meaning => meaning,
         });
         self.usings[using].meaning = Query::Done(meaning);

@@ -4,6 +4,7 @@ use sparrow_ir::{BinaryOp, Comparison, arithmetic};
 use sparrow_syntax::Span;
 
 use crate::Compilation;
+use crate::compilation::with_stack;
 use crate::model::*;
 
 /// A value that is evaluated once and then used under a local's name.
@@ -74,7 +75,7 @@ impl Compilation {
 
     /// Something of type `ty`, which is ct if the type is.
     pub(crate) fn placeholder(&mut self, ty: Type, span: Span) -> ExprId {
-        self.add_expr(ExprKind::Placeholder, ty.modeless(), span, self.is_ct_type(ty))
+        self.add_expr(ExprKind::Placeholder { is_result: false }, ty.modeless(), span, self.is_ct_type(ty))
     }
 
     pub(crate) fn bool_constant(&mut self, value: bool, span: Span) -> ExprId {
@@ -124,8 +125,9 @@ impl Compilation {
         match kind {
             _ if !ty.is_place() => expr,
             ExprKind::Spill(value) => value,
-            ExprKind::Temporary { build, destructor: None }
+            ExprKind::Temporary(build)
                 if let Some(value) = self.stored_at_destination(build)
+                    && self.destructor(ty, self.expr(expr).span).is_none()
                     && self.expr(value).is_constant == self.expr(expr).is_constant =>
             {
                 self.respan(value, self.expr(expr).span)
@@ -134,15 +136,60 @@ impl Compilation {
         }
     }
 
+    /// The plain `value` as an object.
     pub(crate) fn spill(&mut self, value: ExprId, category: Category) -> ExprId {
-        let ty = self.ty(value).with_category(category);
-        match self.expr(value).kind {
+        let Expr { kind, ty, span, is_constant, .. } = *self.expr(value);
+        let object = match kind {
             // The bits of a temporary that nothing else can see need no second home.
-            ExprKind::Load(object) if matches!(self.expr(object).kind, ExprKind::Temporary { .. }) => {
-                self.wrap(ExprKind::Retype(object), ty, value)
+            ExprKind::Load(object) if matches!(self.expr(object).kind, ExprKind::Temporary(_)) => object,
+            ExprKind::Load(object)
+                if category == Category::Const
+                    && matches!(self.expr(object).kind, ExprKind::Global(global) if self.globals[global].is_table) =>
+            {
+                object
             }
-            _ => self.wrap(ExprKind::Spill(value), ty, value),
-        }
+            _ if self.context.is_unevaluated || self.is_bitwise(ty) || self.is_plain_data(ty, span) => {
+                return self.wrap(ExprKind::Spill(value), ty.with_category(category), value);
+            }
+            // A bitwise twin would share what the object owns, and would not know itself for the same.
+            _ => match self.object_behind(value) {
+                Some(object) if category == Category::Const => object,
+                Some(object) => {
+                    let copy = self.build_from(ty, &[object], span);
+                    self.temporary(copy, ty.with_category(category), is_constant, span.into())
+                }
+                None => return self.wrap(ExprKind::Spill(value), ty.with_category(category), value),
+            },
+        };
+        self.wrap(ExprKind::Retype(object), ty.with_category(category), value)
+    }
+
+    /// The const object that the plain `value` is read from.
+    fn object_behind(&mut self, value: ExprId) -> Option<ExprId> {
+        let Expr { kind, ty, .. } = *self.expr(value);
+        let kind = with_stack(|| {
+            Some(match kind {
+                ExprKind::Load(object) => ExprKind::Retype(object),
+                ExprKind::Retype(inner) => ExprKind::Retype(self.object_behind(inner)?),
+                ExprKind::Fault(_) => kind,
+                ExprKind::Bind { local, value, body } => {
+                    ExprKind::Bind { local, value, body: self.object_behind(body)? }
+                }
+                ExprKind::Choice { condition, then, otherwise } => ExprKind::Choice {
+                    condition,
+                    then: self.object_behind(then)?,
+                    otherwise: self.object_behind(otherwise)?,
+                },
+                ExprKind::Group(parts) => {
+                    let mut parts = self.hir.list(parts).to_vec();
+                    let last = parts.last_mut()?;
+                    *last = self.object_behind(*last)?;
+                    ExprKind::Group(self.hir.add_list(&parts))
+                }
+                _ => return None,
+            })
+        })?;
+        Some(self.wrap(kind, ty.constant(), value))
     }
 
     /// The object that the reference `expr` leads to.
@@ -288,17 +335,6 @@ impl Compilation {
             return None;
         }
         (!self.is_pure(*expr)).then(|| self.bind(expr))
-    }
-
-    /// Like [`Self::share`]. A number is also read at once if `next`, which is evaluated after it, may change it.
-    pub(crate) fn share_before(&mut self, expr: &mut ExprId, next: ExprId) -> Option<Bound> {
-        let Expr { ty, is_constant, .. } = *self.expr(*expr);
-        let is_number_variable = ty.is_place() && !ty.is_reference() && self.scalar_of(ty).is_some();
-        if !is_number_variable || is_constant || self.is_pure(next) {
-            return self.share(expr);
-        }
-        *expr = self.load(*expr);
-        Some(self.bind(expr))
     }
 
     pub(crate) fn with_bound(&mut self, bound: Option<Bound>, body: ExprId) -> ExprId {

@@ -142,8 +142,7 @@ impl Compilation {
                 ty => self.call_checked(sym::CALL, Callees::Type(ty), arguments, site),
             };
         }
-        let callees = self.associated(ty.datatype(), sym::CALL, site.focus);
-        if callees == Callees::Named(Decls::None) {
+        let Some(method) = self.call_operator(value, site.focus) else {
             return self.fail_with(site.whole, |this| {
                 Diagnostic::error(
                     "not-callable",
@@ -152,8 +151,15 @@ impl Compilation {
                 )
                 .note(format!("there is no `()` beside `{}`", this.describe(ty.base())))
             });
-        }
-        let method = Method { receiver: value, name: sym::CALL, callees, searched: Searched::Beside(ty.datatype()) };
+        };
         self.call_method(method, arguments, site)
+    }
+
+    /// The `()` functions beside the datatype of `receiver`, if there are any.
+    pub(super) fn call_operator(&mut self, receiver: ExprId, span: Span) -> Option<Method> {
+        let datatype = self.ty(receiver).datatype();
+        let callees = self.associated(datatype, sym::CALL, span);
+        let method = Method { receiver, name: sym::CALL, callees, searched: Searched::Beside(datatype) };
+        (callees != Callees::Named(Decls::None)).then_some(method)
     }
 }

@@ -2,7 +2,7 @@
 
 use sparrow_syntax::{Diagnostic, Node, NodeId, NodeList, Span, Symbol, sym};
 
-use super::members::Member;
+use super::members::{Member, Method};
 use crate::Compilation;
 use crate::calls::{Attempt, Callees, Choice, Rules};
 use crate::declarations::Flag;
@@ -11,7 +11,10 @@ use crate::model::*;
 const MODULE: &str = "prelude/functionPtr.spr";
 
 impl Compilation {
-    pub(crate) fn function_pointer(&mut self, operand: NodeId, span: Span) -> ExprId {
+    pub(crate) fn function_pointer(&mut self, mut operand: NodeId, span: Span) -> ExprId {
+        while let Node::Parenthesised(inner) = self.ast.node(operand) {
+            operand = inner;
+        }
         let (callee, nodes) = match self.ast.node(operand) {
             Node::Call { callee, arguments } => (callee, Some(self.nodes(arguments))),
             _ => (operand, None),
@@ -19,6 +22,12 @@ impl Compilation {
         let (member, name, focus) = self.unevaluated(|this| this.callee(callee));
         let mut arguments =
             nodes.as_ref().map_or(Default::default(), |nodes| self.unevaluated(|this| this.arguments(nodes)));
+        let member = match member {
+            Member::Plain(meaning) if nodes.is_some() => {
+                self.call_operator_of(meaning, focus).map_or(member, Member::Method)
+            }
+            _ => member,
+        };
         let request = match member {
             _ if self.any_error(&arguments) => return self.error_expr(span),
             Member::Plain(Meaning::Value(value)) if self.is_error(value) => return value,
@@ -43,6 +52,15 @@ impl Compilation {
             Some(_) => self.not_a_function(focus),
             None => self.error_expr(span),
         }
+    }
+
+    /// The `()` functions of the object that `meaning` is, if it is one and has any.
+    fn call_operator_of(&mut self, meaning: Meaning, span: Span) -> Option<Method> {
+        if matches!(meaning, Meaning::Decls(decls) if self.has_candidates(Callees::Named(decls), span)) {
+            return None;
+        }
+        let object = self.unevaluated(|this| this.value_of(meaning, span));
+        self.call_operator(object, span)
     }
 
     fn not_a_function(&mut self, span: Span) -> ExprId {

@@ -1,11 +1,12 @@
 //! `a.name`, where `a` is a value, a package or a type.
 
-use sparrow_syntax::{NodeId, Span, Symbol};
+use sparrow_syntax::{NodeId, Span, Symbol, sym};
 
 use crate::Compilation;
 use crate::calls::{Attempt, Callees, Request, Rules, Site};
 use crate::model::*;
 use crate::report::Searched;
+use crate::scopes::Reach;
 
 /// What `a.name` is, before it is known whether arguments follow.
 #[derive(Clone, Copy)]
@@ -121,7 +122,8 @@ impl Compilation {
             let found = self.lookup_inside(home, name);
             let decls = self.without_aliases(found, site.focus);
             let callees = Callees::Named(decls);
-            if self.has_generated(datatype, name) || self.has_candidates(callees, site.focus) {
+            let has_own_dtor = name == sym::DTOR && self.lookup_in(home, name, Reach::SameFile) != found;
+            if self.has_generated(datatype, name) || has_own_dtor || self.has_candidates(callees, site.focus) {
                 return Some(Member::Method(Method { receiver, name, callees, searched: Searched::Beside(datatype) }));
             }
             if self.any_decl(decls, |kind| matches!(kind, DeclKind::Using(_))) {

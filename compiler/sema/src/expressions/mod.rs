@@ -44,7 +44,7 @@ impl Compilation {
             Node::Identifier(name) => self.name(name, span, false),
             Node::Literal(literal) => Meaning::Value(self.literal(literal, span)),
             Node::Embedded(index) => self.embedded[index as usize],
-            other => with_stack(|| self.compound(node, other, span)),
+            other => self.minding_guards(|this| with_stack(|| this.compound(node, other, span))),
         }
     }
 
@@ -112,6 +112,14 @@ impl Compilation {
         })
     }
 
+    /// The type that `value` is, if it is one and has been evaluated.
+    pub(crate) fn evaluated_type(&self, value: ExprId) -> Option<Type> {
+        match *self.expr(value) {
+            Expr { kind: ExprKind::Scalar(bits), ty, .. } if ty == self.known.ty => Type::from_bits(bits),
+            _ => None,
+        }
+    }
+
     /// The type that `node` evaluates to, which must be one that objects can have.
     pub(crate) fn object_type(&mut self, node: NodeId) -> Type {
         let ty = self.type_expression(node);
@@ -152,14 +160,20 @@ impl Compilation {
         self.scalar_value(truth).map(|bits| bits != 0)
     }
 
+    /// What is left to do when `code` is the whole of a body or an initialiser.
+    pub(crate) fn finish_code(&mut self, code: ExprId) {
+        self.excuse_untaken_faults(code);
+        self.refuse_placeholders(code);
+    }
+
     /// Reports each `#$T` that `expr` would evaluate.
-    pub(crate) fn refuse_placeholders(&mut self, expr: ExprId) {
+    fn refuse_placeholders(&mut self, expr: ExprId) {
         if !self.hir.has_loose_placeholder {
             return;
         }
         let (mut seen, mut pending) = (rustc_hash::FxHashSet::default(), vec![expr]);
         while let Some(expr) = pending.pop() {
-            if self.expr(expr).kind == ExprKind::Placeholder {
+            if let ExprKind::Placeholder { .. } = self.expr(expr).kind {
                 self.refuse_placeholder(expr);
             }
             self.hir.for_each_child(expr, |child| pending.extend(seen.insert(child).then_some(child)));

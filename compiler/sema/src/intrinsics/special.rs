@@ -181,7 +181,7 @@ impl Compilation {
     fn ife(&mut self, condition: ExprId, then: ExprId, otherwise: ExprId, span: Span) -> ExprId {
         let condition = self.truth(condition);
         self.in_ct_if(self.all_constant(&[condition, then, otherwise]), |this| {
-            let [then, otherwise] = [then, otherwise].map(|branch| this.at_run_time(branch));
+            let [then, otherwise] = [then, otherwise].map(|branch| this.viewed_at_run_time(branch));
             let (a, b) = (this.ty(then).plain(), this.ty(otherwise).plain());
             let at_ct = this.context.in_ct;
             let common = this.attempts(|this, attempt| {

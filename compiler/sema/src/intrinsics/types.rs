@@ -115,7 +115,7 @@ impl Compilation {
             (TypeOp::Report { is_error }, &[message]) => {
                 let message = String::from_utf8_lossy(&self.text_value(message)?).into_owned();
                 if is_error {
-                    return Some(self.fail("refused", span, |_| message));
+                    return Some(self.refuse(message, span));
                 }
                 self.warn(|_| Diagnostic::warning("library", span, message));
                 Some(self.nothing(span))
@@ -184,7 +184,7 @@ impl Compilation {
                 return Some(self.bool_constant(answer, span));
             }
             TypeOp::NeedsDestructor => {
-                let answer = self.destructor(ty, span).is_some_and(|it| self.shortcut(it) != Some(Shortcut::Nothing));
+                let answer = self.needs_destructor(ty, span);
                 return Some(self.bool_constant(answer, span));
             }
             TypeOp::AlignOf => {
@@ -194,7 +194,15 @@ impl Compilation {
             TypeOp::ValueOfType => {
                 self.hir.has_loose_placeholder |= !self.context.is_unevaluated;
                 let ty = self.require_object_type(ty, span);
-                return Some(self.placeholder(ty, span));
+                if ty.is_error() || !self.is_built_in_place(ty) {
+                    return Some(self.placeholder(ty, span));
+                }
+                return Some(self.add_expr(
+                    ExprKind::Placeholder { is_result: true },
+                    ty.modeless().mutable(),
+                    span,
+                    self.is_ct_type(ty),
+                ));
             }
             TypeOp::AddRef
             | TypeOp::EnsureRef

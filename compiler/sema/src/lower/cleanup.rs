@@ -37,14 +37,16 @@ pub(super) enum Cleanup {
 }
 
 impl Lowerer<'_> {
-    /// The destructor, unless it does nothing.
-    pub(super) fn needed(&mut self, destructor: Option<FunctionId>) -> Option<FunctionId> {
+    /// The destructor of a `ty`, unless it does nothing.
+    pub(super) fn destructor(&mut self, ty: Type, span: Span) -> Option<FunctionId> {
+        // Whoever made the object has noted the use, and reported what there was to report.
+        let destructor = self.sema.unevaluated(|sema| sema.destructor(ty, span));
         destructor.filter(|&destructor| self.sema.shortcut(destructor) != Some(Shortcut::Nothing))
     }
 
     /// Has `object`, which has just been built, destroyed when the present scope is left.
     pub(super) fn destroy_later(&mut self, object: Operand, destructor: Option<FunctionId>, span: Span) {
-        let Some(destructor) = self.needed(destructor).filter(|_| !self.keeps_temporaries) else { return };
+        let Some(destructor) = destructor.filter(|_| !self.keeps_temporaries) else { return };
         let flag = self.is_conditional.then(|| {
             let flag = self.cleared_flag(span);
             self.store(Scalar::Bool, flag, Operand::Constant(Scalar::Bool, 1), span);
@@ -135,5 +137,10 @@ impl Lowerer<'_> {
         let destination = self.is_aggregate(result).then(|| self.slot(result, span));
         let function = self.linker().function(destructor);
         self.emit(Operation::Call { function, arguments: [object].into(), destination }, span);
+        if let Some(destination) = destination.filter(|_| self.sema.is_built_in_place(result))
+            && let Some(own) = self.destructor(result, span).filter(|&own| own != destructor)
+        {
+            self.destroy(destination, own, span);
+        }
     }
 }

@@ -51,7 +51,7 @@ impl Lowerer<'_> {
         let mut temporaries = Vec::new();
         for temporary in self.temporaries_in(argument) {
             let destructor = match self.sema.expr(temporary).kind {
-                ExprKind::Temporary { destructor, .. } => self.needed(destructor),
+                ExprKind::Temporary(_) => self.destructor(self.sema.ty(temporary), span),
                 _ => None,
             };
             temporaries.push((temporary, destructor.filter(|_| !self.keeps_temporaries)));
@@ -79,7 +79,7 @@ impl Lowerer<'_> {
                 _ if !seen.insert(expr) => continue,
                 // Statements, which a macro may give, end their own temporaries.
                 Block(_) | Declare { .. } | With { .. } | Finally { .. } | If { .. } | While { .. } => continue,
-                Temporary { .. } | Spill(_) if !lent.rooms.contains_key(&expr) => found.push(expr),
+                Temporary(_) | Spill(_) if !lent.rooms.contains_key(&expr) => found.push(expr),
                 Defer(_) => _ = lent.nested.insert(expr),
                 _ => {}
             }
@@ -97,7 +97,7 @@ impl Lowerer<'_> {
             self.destroy_if_built(object, destructor, flag, span);
         }
         match self.sema.expr(temporary).kind {
-            ExprKind::Temporary { build, .. } => self.build(object, build),
+            ExprKind::Temporary(build) => self.build(object, build),
             ExprKind::Spill(value) => self.value_into(object, value),
             _ => {}
         }

@@ -10,6 +10,7 @@ mod linker;
 mod program;
 mod regions;
 mod signatures;
+mod startup;
 mod statements;
 mod values;
 

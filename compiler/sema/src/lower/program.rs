@@ -2,19 +2,12 @@
 
 use rustc_hash::FxHashMap;
 use sparrow_ir::{self as ir, Operand, Operation, Passing, Program, Returning, Scalar, Signature};
-use sparrow_syntax::{Diagnostic, Origin, Span, sym};
+use sparrow_syntax::{Diagnostic, Origin, Span};
 
+use super::startup::Startup;
 use super::{Frame, GlobalKey, Linker, Lowerer, Lowering, Target};
 use crate::Compilation;
 use crate::model::*;
-
-/// One thing that happens before `sprMain`, or at its mirrored place afterwards.
-#[derive(Clone, Copy)]
-enum Startup {
-    Global(GlobalId),
-    Ctor(FunctionId),
-    Dtor(FunctionId),
-}
 
 const PROCEDURE: Signature = Signature { parameters: Vec::new(), result: Returning::Nothing };
 
@@ -53,10 +46,12 @@ impl Compilation {
         };
         let user_modules = self.in_start_order(self.modules.main.as_slice());
         let items = self.startup_items(&user_modules, Origin::User);
+        let items = self.after_what_they_need(&items);
         let user_startup = self.lower_startup(&items, target, span)?;
 
         // The library builds only those of its globals that are reached, which may reach more.
         let mut library_startups: FxHashMap<GlobalId, Option<ir::FunctionId>> = FxHashMap::default();
+        let mut table_startups = Vec::new();
         let (mut next_function, mut next_global, mut failure_handler) = (0, 0, None);
         loop {
             if let Some(&source) = self.run_time.sources.values().get(next_function) {
@@ -64,13 +59,12 @@ impl Compilation {
                 source.map_or(Some(()), |function| self.lower_function(function, target))?;
             } else if let Some(&key) = self.run_time.globals.values().get(next_global) {
                 next_global += 1;
-                if let GlobalKey::Variable(global) = key
-                    && self.is_library_scope(self.globals[global].scope)
-                {
-                    library_startups.insert(
-                        global,
-                        self.lower_startup(&[Startup::Global(global)], target, self.globals[global].span)?,
-                    );
+                let GlobalKey::Variable(global) = key else { continue };
+                let (item, Global { scope, span, is_table, .. }) = (Startup::Global(global), &self.globals[global]);
+                if *is_table && !items.contains(&item) {
+                    table_startups.extend(self.lower_startup(&[item], target, *span)?);
+                } else if !is_table && self.is_library_scope(*scope) {
+                    library_startups.insert(global, self.lower_startup(&[item], target, *span)?);
                 }
             } else if self.run_time.has_checks && failure_handler.is_none() {
                 failure_handler = Some(self.library_function("std/internal/failure.spr", "reportFailure")?);
@@ -85,7 +79,8 @@ impl Compilation {
             Startup::Global(global) => library_startups.get(&global).copied().flatten(),
             _ => None,
         });
-        let startups: Vec<ir::FunctionId> = startups.chain(user_startup).collect();
+        let startups: Vec<ir::FunctionId> =
+            startups.chain(user_startup).chain(table_startups.into_iter().rev()).collect();
         let entry = self.lower_entry(&startups, main, target, span)?;
 
         let mut program = Program { failure_handler, backend_code: self.backend_code.clone(), ..Program::default() };
@@ -162,44 +157,6 @@ impl Compilation {
         Some(self.run_time.function(function))
     }
 
-    fn startup_items(&mut self, modules: &[ModuleId], origin: Origin) -> Vec<Startup> {
-        let mut items = Vec::new();
-        for &module in modules {
-            if self.modules.all[module].origin == origin {
-                self.collect_startup(self.modules.all[module].scope, origin, &mut items);
-            }
-        }
-        items
-    }
-
-    fn collect_startup(&mut self, scope: ScopeId, origin: Origin, items: &mut Vec<Startup>) {
-        // A library scope that nothing has looked into has no global that is reached.
-        if origin == Origin::Library && self.scopes[scope].readiness != Readiness::Ready {
-            return;
-        }
-        for decl in self.declarations_of(scope) {
-            match self.decls[decl].kind {
-                DeclKind::Global(global) => items.push(Startup::Global(global)),
-                DeclKind::Package(inner) => self.collect_startup(inner, origin, items),
-                DeclKind::GenericPackage(template) => {
-                    self.package_instances(template)
-                        .into_iter()
-                        .for_each(|inner| self.collect_startup(inner, origin, items));
-                }
-                DeclKind::Function(template) if let Some(function) = self.templates[template].only_instance => {
-                    let Function { name, is_ct, ref parameters, .. } = self.functions[function];
-                    match name {
-                        _ if is_ct || !parameters.is_empty() => {}
-                        sym::CTOR => items.push(Startup::Ctor(function)),
-                        sym::DTOR => items.push(Startup::Dtor(function)),
-                        _ => {}
-                    }
-                }
-                _ => {}
-            }
-        }
-    }
-
     /// A function that does `items`, if there is anything to do.
     fn lower_startup(&mut self, items: &[Startup], target: Target, span: Span) -> Option<Option<ir::FunctionId>> {
         let mut lowerer = Lowerer::new(self, target, span);
@@ -249,7 +206,8 @@ impl Lowerer<'_> {
         match item {
             Startup::Global(global) => {
                 let span = self.sema.globals[global].span;
-                if self.sema.global_shape(global, span)?.is_ct {
+                let shape = self.sema.global_shape(global, span)?;
+                if shape.is_ct {
                     return Some(());
                 }
                 let build = self.sema.global_build(global)?;
@@ -258,7 +216,9 @@ impl Lowerer<'_> {
                     self.enter_frame(Frame::default(), build);
                     self.scoped(span, |this| this.build(object, build));
                 }
-                if let Some(destructor) = self.needed(self.sema.globals[global].destructor) {
+                if let Some(destructor) =
+                    self.destructor(shape.ty, span).filter(|_| self.sema.globals[global].is_destroyed)
+                {
                     self.at_exit(span, |exit| exit.destroy(object, destructor, span))?;
                 }
             }

@@ -38,11 +38,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn passed_parameters(&self, function: FunctionId) -> Vec<(LocalId, Type)> {
-        let passed = |parameter: &Parameter| match parameter.passed {
-            Passed::AtRunTime(local) => Some((local, parameter.ty)),
-            Passed::Constant(_) => None,
-        };
-        self.sema.functions[function].parameters.iter().filter_map(passed).collect()
+        self.sema.functions[function].passed_parameters().collect()
     }
 
     pub(super) fn fall_off_the_end(&mut self, must_return_a_value: bool, span: Span) {
@@ -94,12 +90,14 @@ impl Lowerer<'_> {
                 self.block = outer;
             }
             ExprKind::Group(statements) if ty.is_void() => self.statements(statements),
-            ExprKind::Declare { local, build, destructor } => {
+            ExprKind::Declare { local, build } => {
+                let destructor = self.destructor(self.sema.hir.locals[local].ty, span);
                 let object = self.scoped(span, |this| this.declare(local, build, destructor));
                 object.into_iter().for_each(|object| self.destroy_later(object, destructor, span));
             }
             ExprKind::With { declaration, body } => self.scoped(span, |this| {
-                if let ExprKind::Declare { local, build, destructor } = this.sema.expr(declaration).kind {
+                if let ExprKind::Declare { local, build } = this.sema.expr(declaration).kind {
+                    let destructor = this.destructor(this.sema.hir.locals[local].ty, span);
                     this.declare(local, build, destructor)
                         .into_iter()
                         .for_each(|object| this.destroy_later(object, destructor, span));
@@ -184,7 +182,9 @@ impl Lowerer<'_> {
         self.frame().loops.pop();
         self.jump(next_pass, end_of(span));
         self.start(next_pass);
+        self.frame().loops.push(Loop { next_pass: test, end, cleanups });
         step.into_iter().for_each(|step| self.statement(step));
+        self.frame().loops.pop();
         self.jump(test, span);
         self.start(end);
     }

@@ -38,7 +38,12 @@ impl Lowerer<'_> {
         match self.kind(expr) {
             ExprKind::Error => self.fail(),
             ExprKind::Nothing => NOTHING,
-            ExprKind::Placeholder => {
+            ExprKind::Fault(message) => {
+                let message = self.sema.ast.text(message).to_vec();
+                self.check(Operand::Constant(Scalar::Bool, 0), &message, span);
+                Operand::Constant(scalar, 0)
+            }
+            ExprKind::Placeholder { .. } => {
                 self.sema.refuse_placeholder(expr);
                 self.fail()
             }
@@ -61,9 +66,7 @@ impl Lowerer<'_> {
             ExprKind::Result => self.frame().result.unwrap_or_else(|| self.fail()),
             ExprKind::Follow(reference) => self.followed(reference, span),
             ExprKind::Load(object) => self.loaded(object, scalar, span),
-            ExprKind::Spill(_) | ExprKind::Temporary { .. }
-                if let Some(object) = self.build_in_lent_room(expr, span) =>
-            {
+            ExprKind::Spill(_) | ExprKind::Temporary(_) if let Some(object) = self.build_in_lent_room(expr, span) => {
                 object
             }
             ExprKind::Spill(value) if self.is_aggregate(self.sema.ty(value)) => self.value(value),
@@ -120,8 +123,8 @@ impl Lowerer<'_> {
             }
             ExprKind::Call { .. } | ExprKind::CallIndirect(_) | ExprKind::Force(_) => self.call(expr, None),
             ExprKind::Defer(argument) => self.closure(argument, self.frame, ty.eager()),
-            ExprKind::Temporary { build, destructor } => {
-                let slot = self.slot(ty.plain(), span);
+            ExprKind::Temporary(build) => {
+                let (slot, destructor) = (self.slot(ty.plain(), span), self.destructor(ty, span));
                 self.build(slot, build);
                 self.destroy_later(slot, destructor, span);
                 slot
@@ -197,9 +200,7 @@ impl Lowerer<'_> {
             }
             ExprKind::Load(object) => match self.kind(object) {
                 // Nobody can tell where a temporary with no destructor was built.
-                ExprKind::Temporary { build, destructor }
-                    if self.sema.is_bitwise(ty) && self.needed(destructor).is_none() =>
-                {
+                ExprKind::Temporary(build) if self.sema.is_bitwise(ty) && self.destructor(ty, span).is_none() => {
                     return self.build(destination, build);
                 }
                 _ => self.value(object),

@@ -67,7 +67,7 @@ pub(crate) enum Representation {
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct OperandTraits {
-    pub priority: i32,
+    pub priority: f64,
     /// Whether operators see through it, on either side, to the result of its dot operator.
     pub is_transparent: bool,
 }
@@ -108,7 +108,10 @@ pub(crate) struct Global {
     pub shape: Query<VariableShape>,
     /// Builds it at the destination.
     pub build: Query<ExprId>,
-    pub destructor: Option<FunctionId>,
+    /// Whether it is the run-time image of a ct object, which nothing declares.
+    pub is_table: bool,
+    /// A table that was copied bitwise has never been constructed.
+    pub is_destroyed: bool,
     /// Where compile-time code keeps it, or its own copy of it; `None` if building it failed.
     pub address: Query<Option<u64>>,
     pub is_queued: bool,

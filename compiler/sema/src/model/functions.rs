@@ -93,10 +93,22 @@ pub(crate) struct Function {
     /// `None` if it has no body.
     pub body: Query<Option<ExprId>>,
     pub shortcut: Option<Shortcut>,
+    /// Whether its body has called `refuse`.
+    pub refuses: bool,
     /// Whether the program uses it. Until then its errors and its own uses wait in `held`, since a probe may be
     /// all that ever asks about it.
     pub is_reached: bool,
     pub held: Option<Box<Held>>,
+}
+
+impl Function {
+    /// The parameters that are passed at run time.
+    pub fn passed_parameters(&self) -> impl Iterator<Item = (LocalId, Type)> {
+        self.parameters.iter().filter_map(|parameter| match parameter.passed {
+            Passed::AtRunTime(local) => Some((local, parameter.ty)),
+            Passed::Constant(_) => None,
+        })
+    }
 }
 
 /// What an instance has to say and what it needs, which count only once the program needs the instance.

@@ -50,8 +50,12 @@ impl ExprList {
 pub(crate) enum ExprKind {
     Error,
     Nothing,
-    /// Has a type and no value, like `#$T`.
-    Placeholder,
+    /// Has a type and no value. With `is_result` it is a mutable `#$T`, which may also be taken for a temporary.
+    Placeholder {
+        is_result: bool,
+    },
+    /// A ct expression whose evaluation failed, in a branch that may never be taken. It stops the program.
+    Fault(TextId),
 
     Scalar(u64),
     /// A `StringRef`.
@@ -144,10 +148,8 @@ pub(crate) enum ExprKind {
     /// The argument of a lazy parameter.
     Defer(ExprId),
 
-    Temporary {
-        build: ExprId,
-        destructor: Option<FunctionId>,
-    },
+    /// It and a declared variable are destroyed by their type's destructor.
+    Temporary(ExprId),
     Build {
         target: ExprId,
         build: ExprId,
@@ -170,7 +172,6 @@ pub(crate) enum ExprKind {
     Declare {
         local: LocalId,
         build: ExprId,
-        destructor: Option<FunctionId>,
     },
     /// Runs `body` with `declaration`'s variable and temporaries alive.
     With {
@@ -236,17 +237,39 @@ impl Hir {
         &self.lists[list.start as usize..][..list.len as usize]
     }
 
+    /// The locals that `code` uses other than by loading them.
+    pub fn addressed_locals(&self, code: ExprId) -> FxHashSet<LocalId> {
+        let (mut addressed, mut pending) = (FxHashSet::default(), vec![code]);
+        let mut shared = FxHashSet::default();
+        while let Some(expr) = pending.pop() {
+            match self.exprs[expr].kind {
+                ExprKind::Load(object) if matches!(self.exprs[object].kind, ExprKind::Local(_)) => {}
+                ExprKind::Local(local) => _ = addressed.insert(local),
+                _ => self.for_each_child(expr, |child| pending.extend(shared.insert(child).then_some(child))),
+            }
+        }
+        addressed
+    }
+
     pub fn for_each_child(&self, expr: ExprId, mut visit: impl FnMut(ExprId)) {
         use ExprKind::*;
         match self.exprs[expr].kind {
-            Error | Nothing | Placeholder | Scalar(_) | Text(_) | Object(_) | Blob(_) | BlobAddress(_) => {}
+            Error
+            | Nothing
+            | Placeholder { .. }
+            | Fault(_)
+            | Scalar(_)
+            | Text(_)
+            | Object(_)
+            | Blob(_)
+            | BlobAddress(_) => {}
             FunctionAddress(_) | SymbolAddress(_) | ProgramArguments { .. } | IsInterpreted | IsChecked => {}
             Local(_) | Global(_) | Destination | Result | Force(_) | Break | Continue | Return(None) => {}
             Follow(a) | Load(a) | Spill(a) | Retype(a) | Zero(a) | Convert(a) | Reinterpret(a) | Defer(a) => visit(a),
             Field { base: a, .. }
             | Step { place: a, .. }
             | Check { holds: a, .. }
-            | Temporary { build: a, .. }
+            | Temporary(a)
             | Declare { build: a, .. }
             | Return(Some(a)) => visit(a),
             Store { place: a, value: b }

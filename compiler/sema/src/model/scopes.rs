@@ -68,6 +68,8 @@ pub(crate) struct Scope {
     pub declares_ct: bool,
     /// Whether operators may group differently here than in its parent.
     pub affects_grouping: bool,
+    /// Whether it has an import or a `using`, which alone bring functions into a local scope.
+    pub may_name_functions: bool,
     pub readiness: Readiness,
     pub names: Names,
     /// Few scopes have any, and there are very many scopes.

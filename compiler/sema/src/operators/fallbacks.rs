@@ -55,7 +55,8 @@ impl Compilation {
         site: Site,
         visited: &mut Vec<DatatypeId>,
     ) -> Option<ExprId> {
-        let selection = Selection { name, form, operands, attempt, only: Only::Any, span: site.focus };
+        let selection =
+            Selection { name, form, operands, attempt, only: Only::Any, past_refusal: None, span: site.focus };
         let is_transparent =
             |&operand: &ExprId| self.operand_traits(self.ty(operand).datatype(), site.focus).is_transparent;
         if let Some(index) = operands.iter().position(is_transparent)
@@ -66,6 +67,9 @@ impl Compilation {
             return self.through_transparent(selection, index, site);
         }
         if let Some(choice) = self.select(selection) {
+            if let Some(result) = self.instead_of_refusal(choice, selection, site) {
+                return Some(result);
+            }
             if self.assigns_to_copy(choice, selection) {
                 self.warn(|this| this.lost_assignment(choice, operands[0], site.focus));
             }
@@ -93,6 +97,24 @@ impl Compilation {
             )
         });
         through_dot.or_else(|| self.extended_fallback(infix?, selection))
+    }
+
+    /// If `choice` is a catch-all refusal: the call of another library's operator that a later step finds.
+    #[inline]
+    fn instead_of_refusal(&mut self, choice: Choice, selection: Selection<'_>, site: Site) -> Option<ExprId> {
+        let past_refusal = Some(self.catch_all_refusal(choice)?);
+        self.attempts(|this, attempt| {
+            let selection = Selection { attempt, past_refusal, ..selection };
+            if let Some(other) = this.select_on_either_side(selection) {
+                return Some(this.apply_operator(other, selection.operands, false, site));
+            }
+            let &[left, right] = selection.operands else { return None };
+            this.rewriting(Rewrite::Call { name: selection.name, swapped: true, negated: false }, |this| {
+                let reflected = Selection { operands: &[right, left], only: Only::Reflective, ..selection };
+                let other = this.select_on_either_side(reflected)?;
+                Some(this.apply_operator(other, reflected.operands, true, site))
+            })
+        })
     }
 
     /// A function written beside the transparent operand at `index`, or else the call with that operand unwrapped.
@@ -181,7 +203,8 @@ impl Compilation {
         let Infix { left, right, attempt, site, .. } = call;
         let operands = &if swapped { [right, left] } else { [left, right] };
         self.rewriting(rewrite, |this| {
-            let selection = Selection { name, form: Form::Infix, operands, attempt, only, span: site.focus };
+            let selection =
+                Selection { name, form: Form::Infix, operands, attempt, only, past_refusal: None, span: site.focus };
             let choice = select(this, selection)?;
             let result = this.apply_operator(choice, operands, swapped, site);
             if !negated || this.is_error(result) {
@@ -207,12 +230,15 @@ impl Compilation {
                 operands: &[left, right],
                 attempt,
                 only: Only::Any,
+                past_refusal: None,
                 span: site.focus,
             };
             let value = match any_step {
                 true => this.resolve_operator(name, Form::Infix, selection.operands, attempt, site, &mut Vec::new())?,
                 false => {
-                    this.select(selection).map(|choice| this.apply_operator(choice, selection.operands, false, site))?
+                    let choice = this.select(selection)?;
+                    this.instead_of_refusal(choice, selection, site)
+                        .unwrap_or_else(|| this.apply_operator(choice, selection.operands, false, site))
                 }
             };
             if this.is_error(value) {
@@ -274,6 +300,7 @@ impl Compilation {
                 operands,
                 attempt,
                 only: Only::Any,
+                past_refusal: None,
                 span: site.focus,
             })?;
             let result = this.apply_operator(choice, operands, false, site);

@@ -214,13 +214,13 @@ impl Compilation {
             // Their values may use operators on this very datatype.
             self.datatypes[datatype].operand_traits = Some(OperandTraits::default());
             let [priority, is_transparent] =
-                [("oper_priority", Kind::Int), ("oper_transparent", Kind::Flag)].map(|(name, kind)| {
+                [("oper_priority", Kind::Level), ("oper_transparent", Kind::Flag)].map(|(name, kind)| {
                     self.within(body, |this| {
                         let decls = this.lookup_inside(body, Symbol::new(name));
                         this.setting_value(this.entries(decls).first()?.0, kind, used)
                     })
                 });
-            let priority = priority.map_or(0, |priority| priority.number() as i32);
+            let priority = priority.map_or(0.0, Value::number);
             let traits = OperandTraits { priority, is_transparent: is_transparent == Some(Value::Flag(true)) };
             *self.datatypes[datatype].operand_traits.insert(traits)
         })

@@ -8,6 +8,7 @@ pub mod fold;
 mod selection;
 mod sequence;
 mod typed;
+mod visible;
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -25,6 +26,7 @@ pub(crate) struct OperatorCaches {
     /// By symbol index.
     names: Vec<Option<OperatorNames>>,
     fixities: FxHashMap<(ScopeId, Symbol), Declared>,
+    visible: FxHashMap<(ScopeId, Symbol, Form), visible::Visible>,
     own_precedences: FxHashMap<TemplateId, Option<f64>>,
     /// How many transparent operands the present call has seen through.
     unwrapped: usize,
@@ -35,6 +37,7 @@ pub(crate) struct OperatorCaches {
 impl OperatorCaches {
     pub fn forget_fixities(&mut self) {
         self.fixities.clear();
+        self.visible.clear();
     }
 }
 
@@ -46,7 +49,7 @@ pub(crate) struct OperatorNames {
     pub assigned: Option<Symbol>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
     Prefix,
     Infix,
@@ -115,7 +118,7 @@ impl Compilation {
 
     #[inline]
     pub(crate) fn try_operator(&mut self, call: &OperatorCall) -> Option<ExprId> {
-        self.attempts(|this, attempt| {
+        self.attempts_on(&call.operands, |this, attempt| {
             this.resolve_operator(call.name, call.form, &call.operands, attempt, call.site, &mut Vec::new())
         })
     }

@@ -1,7 +1,8 @@
 //! Finding the function for an operator: overrides, the six stages, and the right operand's side.
 
+use rustc_hash::FxHashSet;
 use sparrow_ir::Scalar;
-use sparrow_syntax::{Span, Symbol, sym};
+use sparrow_syntax::{FileId, Span, Symbol, sym};
 
 use super::Form;
 use crate::Compilation;
@@ -19,6 +20,8 @@ pub(super) struct Selection<'a> {
     pub operands: &'a [ExprId],
     pub attempt: Attempt,
     pub only: Only,
+    /// The file of a catch-all refusal that is being passed over. Only another file's function may take its place.
+    pub past_refusal: Option<FileId>,
     pub span: Span,
 }
 
@@ -36,7 +39,7 @@ impl Compilation {
 
     /// Overrides, then the right operand if it has priority, then the six stages.
     pub(super) fn select(&mut self, selection: Selection<'_>) -> Option<Choice> {
-        if !self.overridden.is_empty()
+        if self.visible(selection.name, selection.form, selection.span).has_override
             && let Some(choice) = self.select_override(selection)
         {
             return Some(choice);
@@ -75,7 +78,7 @@ impl Compilation {
             return None;
         }
         self.searched_names(selection.name, selection.form).find_map(|name| {
-            if !self.overridden.contains(&name) || own_name == Some(name) {
+            if own_name == Some(name) {
                 return None;
             }
             let mut next = Some(self.context.scope);
@@ -125,8 +128,10 @@ impl Compilation {
     }
 
     pub(crate) fn lookup_operator_name(&mut self, name: Symbol, span: Span) -> Decls {
-        let mut decls =
-            if self.overridden.contains(&name) { self.lookup_past_overrides(name) } else { self.lookup(name) };
+        let mut decls = self.lookup(name);
+        if decls != Decls::None && !self.any_decl(decls, |kind| !self.is_override(kind)) {
+            decls = self.lookup_past_overrides(name);
+        }
         // No convenience name is made of symbols, and most programs need none of them.
         if !self.any_decl(decls, |kind| !matches!(kind, DeclKind::ModuleName(_))) && self.may_be_convenient(name) {
             decls = self.lookup_convenience(name);
@@ -148,7 +153,7 @@ impl Compilation {
         matches!(kind, DeclKind::Function(template) if self.templates[template].modifiers.has(Flag::Override))
     }
 
-    fn may_be_convenient(&self, name: Symbol) -> bool {
+    pub(super) fn may_be_convenient(&self, name: Symbol) -> bool {
         name.as_str().bytes().all(|byte| byte.is_ascii_alphanumeric())
     }
 
@@ -168,8 +173,9 @@ impl Compilation {
             return None;
         }
         let rules = Rules { with_generated, only, ..Rules::new(attempt) };
-        self.resolve(Request { name, callees: Callees::Named(decls), arguments: operands, rules, searched, span })
-            .choice()
+        let request = Request { name, callees: Callees::Named(decls), arguments: operands, rules, searched, span };
+        let choice = self.resolve(request).choice()?;
+        selection.past_refusal.is_none_or(|file| self.may_replace_refusal(choice, file)).then_some(choice)
     }
 
     /// `this <=> other`, if the datatype of both has one beside it that gives an integer.
@@ -186,5 +192,21 @@ impl Compilation {
             let order = self.apply(choice, &operands, span.into());
             self.load(order)
         })
+    }
+
+    /// `this != other`, if the datatype of both has a reflective one beside it, which does not itself need the
+    /// function that is being checked.
+    pub(crate) fn own_inequality(&mut self, this: ExprId, other: ExprId, span: Span) -> Option<ExprId> {
+        let operands = [this, other];
+        let mut request = self.request_beside(sym::NOT_EQUAL, &operands, span);
+        request.rules = Rules { allows_custom: false, only: Only::Reflective, ..request.rules };
+        let choice = self.resolve(request).choice()?;
+        let (asking, mut seen, mut is_circular) = (self.context.function?, FxHashSet::default(), false);
+        self.search_code(None, choice.function(), |expr, kind| {
+            is_circular |= matches!(kind, ExprKind::Call { function, .. } if function == asking);
+            seen.insert(expr)
+        });
+        (!is_circular && self.result_type(choice.function()?, span) == self.known.bool)
+            .then(|| self.apply(choice, &operands, span.into()))
     }
 }

@@ -53,7 +53,7 @@ impl Compilation {
 
     pub(crate) fn sequence(&mut self, node: NodeId, list: NodeList) -> ExprId {
         let terms = Terms { node, list };
-        if !self.macros.names.is_empty() && self.has_macro_operator(terms) {
+        if self.has_macro_operator(terms) {
             // A macro takes the trees of its operands.
             let tree = self.folded_tree(terms);
             return self.expression(tree);
@@ -95,7 +95,7 @@ impl Compilation {
 
     /// The name under which `operator` is a macro in the present scope, and its declarations.
     fn macro_operator(&mut self, operator: NodeId, form: Form) -> Option<(Symbol, Decls)> {
-        let name = self.ast.symbol(operator).filter(|name| self.macros.names.contains(name))?;
+        let name = self.ast.symbol(operator).filter(|&name| self.visible(name, form, self.span(operator)).has_macro)?;
         self.searched_names(name, form).find_map(|name| {
             let decls = self.lookup_operator_name(name, self.span(operator));
             self.has_macro(decls).then_some((name, decls))
@@ -232,8 +232,12 @@ impl Compilation {
         let last = operands.len() - 1;
         let mut bound: Vec<_> = (0..last)
             .map(|index| {
-                let next = operands[index + 1].0;
-                self.share_before(&mut operands[index].0, next)
+                if self.is_read_before(operators[index], operands[index], operands[index + 1]) {
+                    let object = self.follow_all(operands[index].0);
+                    operands[index].0 = self.load(object);
+                    return Some(self.bind(&mut operands[index].0));
+                }
+                self.share(&mut operands[index].0)
             })
             .collect();
         bound.push(None);
@@ -248,6 +252,26 @@ impl Compilation {
             rest = self.with_bound(bound[index + 1], both);
         }
         (self.with_bound(bound[0], rest), span)
+    }
+
+    /// Whether a link takes `left` by value, and so must read it before `right` runs, which may change it.
+    fn is_read_before(&mut self, operator: NodeId, left: Operand, right: Operand) -> bool {
+        let Expr { ty, is_constant, .. } = *self.expr(left.0);
+        if is_constant || !ty.is_place() && !ty.is_reference() || self.is_pure(right.0) || !self.is_bitwise(ty.base()) {
+            return false;
+        }
+        if !ty.is_reference() && self.scalar_of(ty).is_some() {
+            return true;
+        }
+        let called = self.attempt(|this| {
+            this.written_operator(operator, Form::Infix, &[left, right], None);
+            this.operators.last_called
+        });
+        let is_by_address = |it: &Parameter| it.ty.base() == ty.base() && (it.ty.is_place() || it.ty.is_reference());
+        called.is_some_and(|called| {
+            let parameters = &self.functions[called].parameters;
+            parameters.iter().any(|it| it.ty == ty.base()) && !parameters.iter().any(is_by_address)
+        })
     }
 
     /// Checks an operator call whose operands are already grouped.

@@ -174,14 +174,8 @@ impl Compilation {
         (!ty.is_error()).then(|| self.describe(ty.plain()))
     }
 
-    /// The type that `value` is, if it is one and has been evaluated.
     pub(super) fn type_value(&self, value: ExprId) -> Option<String> {
-        match *self.expr(value) {
-            Expr { kind: ExprKind::Scalar(bits), ty, .. } if ty == self.known.ty => {
-                Some(self.describe(Type::from_bits(bits)?))
-            }
-            _ => None,
-        }
+        self.evaluated_type(value).map(|ty| self.describe(ty))
     }
 
     fn documented(&self, name: Symbol, kind: DeclarationKind, signature: String, span: Span) -> Declaration {

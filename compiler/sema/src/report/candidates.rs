@@ -73,7 +73,8 @@ impl Compilation {
             return diagnostic;
         }
         // The last attempt is the most lenient, so its reasons are the real ones.
-        let attempt = steps.last().map_or(Attempt::First, |step| step.rules.attempt);
+        let mut attempts = steps.iter().rev().map(|step| step.rules.attempt);
+        let attempt = attempts.find(|&attempt| attempt != Attempt::ForLibrary).unwrap_or(Attempt::First);
         let mut rejected: Vec<(i32, &TraceStep, &Tried)> = Vec::new();
         for step in steps.iter().filter(|step| step.rules.attempt == attempt) {
             for tried in step.tried.iter().filter(|tried| tried.verdict.is_err()) {
@@ -175,6 +176,7 @@ impl Compilation {
         };
         match rejection {
             Rejection::Broken => "its declaration has an error".to_owned(),
+            Rejection::GivesWay => "its library refuses this call, and another accepts it".to_owned(),
             Rejection::Count { least, most } => {
                 let (least, most) = (least.saturating_sub(hidden), most.map(|most| most.saturating_sub(hidden)));
                 let count = match most {

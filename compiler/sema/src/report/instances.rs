@@ -21,10 +21,25 @@ impl Compilation {
         let Some(place) = diagnostic.span().filter(|_| !chain.is_empty()) else { return diagnostic };
         // A library refuses on purpose in its user's terms, and its own source would only distract.
         if matches!(diagnostic.code, "refused" | "library") {
-            let mut outside = (0..chain.len()).filter(|&index| !self.sources.is_library(chain[index].span));
+            // A generated function asks at a field's declaration, which is not where anything is copied.
+            let is_asked_by_generated = |index: usize| {
+                matches!(chain.get(index + 1).and_then(|asker| asker.instance), Some(Instance::Function(asker))
+                    if matches!(self.functions[asker].source, FunctionSource::Generated(..)))
+            };
+            let is_outside = |&index: &usize| !self.sources.is_library(chain[index].span);
+            let mut outside = (0..chain.len()).filter(is_outside).filter(|&index| !is_asked_by_generated(index));
             let caller =
                 outside.clone().find(|&index| chain[index].span.file != place.file).or(outside.next()).unwrap_or(0);
             diagnostic.labels = vec![Label { span: chain[caller].span, message: String::new() }];
+            for index in (0..caller).filter(is_outside).filter(|&index| is_asked_by_generated(index)).take(SHOWN_LINKS)
+            {
+                let (asker, field) = (self.describe_instantiation(&chain[index + 1]), chain[index].span);
+                diagnostic.notes.push(format!(
+                    "{asker} needs this for `{}` at {}",
+                    self.quote(field),
+                    self.sources.place(field)
+                ));
+            }
             for link in &chain[..=caller] {
                 if let Some(Instance::Function(function)) = link.instance {
                     self.work.refusals.push((function, diagnostic.clone()));

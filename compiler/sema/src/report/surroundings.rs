@@ -42,7 +42,7 @@ impl Compilation {
     }
 
     /// Checks code that the user might have written, and leaves no trace of it.
-    pub(super) fn attempt<T>(&mut self, check: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+    pub(crate) fn attempt<T>(&mut self, check: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         let is_recording = std::mem::take(&mut self.options.record);
         let (first_use, called) = (self.work.uses.len(), self.operators.last_called);
         let answer = self.probe(|this| this.unevaluated(check)).flatten();

@@ -71,6 +71,7 @@ impl Compilation {
         let import =
             self.imports.push(Import { scope, span, access, route, selection, source, resolved: Query::Fresh });
         self.scopes[scope].extras().imports.push(import);
+        self.scopes[scope].may_name_functions = true;
         self.note_grouping_change(scope);
         import
     }
@@ -189,7 +190,10 @@ impl Compilation {
             let (is_module, path) = (matches!(source, ImportSource::Module(_)), *span);
             for (name, span) in names.clone() {
                 let found = sources.iter().any(|&source| match is_module {
-                    true => self.lookup_in(source, name, Reach::Protected) != Decls::None,
+                    true => {
+                        let mut offering = self.known.implicit_imports.clone().into_iter().take(1).chain([source]);
+                        offering.any(|scope| self.lookup_in(scope, name, Reach::Protected) != Decls::None)
+                    }
                     false => self.lookup_inside(source, name) != Decls::None,
                 });
                 if !found {

@@ -36,6 +36,7 @@ impl Compilation {
             in_ct: false,
             declares_ct: false,
             affects_grouping: false,
+            may_name_functions: false,
             readiness: Readiness::Ready,
             names: Names::default(),
             extras: None,
@@ -51,6 +52,7 @@ impl Compilation {
     pub(crate) fn add_decl(&mut self, scope: ScopeId, name: Symbol, span: Span, kind: DeclKind) -> DeclId {
         let decl = self.new_decl(scope, name, span, kind);
         self.scopes[scope].names.add(name, decl);
+        self.scopes[scope].may_name_functions |= matches!(kind, DeclKind::Using(_));
         decl
     }
 

@@ -51,9 +51,8 @@ impl Compilation {
         body: NodeId,
         span: Span,
     ) -> ExprId {
-        let (condition, step) = self.conditionally(false, |this| {
-            (this.checked_condition(condition), step.map(|step| this.scoped_statement(step)))
-        });
+        let condition = self.conditionally(false, |this| this.checked_condition(condition));
+        let step = self.conditionally(true, |this| step.map(|step| this.scoped_statement(step)));
         let body = self.conditionally(true, |this| this.scoped_statement(body));
         self.void(ExprKind::While { condition, step, body }, span)
     }
@@ -188,8 +187,9 @@ impl Compilation {
             ExprKind::If { then, otherwise: Some(otherwise), .. } => {
                 self.can_complete(then) || self.can_complete(otherwise)
             }
-            ExprKind::While { condition, body, .. } => {
-                self.expr(condition).kind != ExprKind::Scalar(1) || self.has_break(body)
+            ExprKind::While { condition, step, body } => {
+                self.expr(condition).kind != ExprKind::Scalar(1)
+                    || step.into_iter().chain([body]).any(|it| self.has_break(it))
             }
             ExprKind::Check { holds, always: true, .. } => self.expr(holds).kind != ExprKind::Scalar(0),
             ExprKind::Call { function, .. } => {

@@ -38,10 +38,10 @@ impl Compilation {
         if !is_constant || self.context.in_ct || kind == ExprKind::Error {
             return expr;
         }
-        if self.context.is_unevaluated || self.run_for_effect(expr) {
-            self.nothing(span)
-        } else {
-            self.error_expr(span)
+        match self.holding_fault(Type::VOID, span, |this| this.context.is_unevaluated || this.run_for_effect(expr)) {
+            Ok(true) => self.nothing(span),
+            Ok(false) => self.error_expr(span),
+            Err(fault) => fault,
         }
     }
 
@@ -184,6 +184,8 @@ impl Compilation {
     }
 
     pub(crate) fn check_hoisted(&mut self, names: std::ops::Range<usize>) {
+        // A `using P.*` may need one of these, and would otherwise be set off by that one's own lookups.
+        self.prepare(self.context.scope);
         for index in names {
             self.check_declaration(self.scopes[self.context.scope].names.entries()[index].1);
         }

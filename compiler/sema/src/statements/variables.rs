@@ -48,9 +48,9 @@ impl Compilation {
         declaration
     }
 
-    pub(super) fn declaration(&mut self, local: LocalId, build: ExprId, span: Span) -> ExprId {
-        let destructor = self.destructor(self.hir.locals[local].ty, span);
-        self.void(ExprKind::Declare { local, build, destructor }, span)
+    pub(crate) fn declaration(&mut self, local: LocalId, build: ExprId, span: Span) -> ExprId {
+        self.destructor(self.hir.locals[local].ty, span);
+        self.void(ExprKind::Declare { local, build }, span)
     }
 
     pub(super) fn ct_variable(&mut self, ty: Type, build: ExprId, span: Span) -> ExprId {

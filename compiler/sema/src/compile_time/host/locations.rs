@@ -60,6 +60,13 @@ impl Compilation {
         self.answer_text(call, &name.unwrap_or_default())
     }
 
+    pub(super) fn answer_file_named(&mut self, call: &HostCall, name: u64) -> Outcome<()> {
+        let name = self.bytes_argument(name)?;
+        let file = self.sources.files().find(|(_, source)| source.name.as_bytes() == name);
+        let number = file.map_or(0, |(file, _)| file.index() as u64 + 1);
+        Ok(self.interpreter.machine.store(Scalar::I32, call.destination, number)?)
+    }
+
     pub(super) fn answer_code(&mut self, call: &HostCall, location: u64) -> Outcome<()> {
         let code = self.written_span(location)?.and_then(|span| self.sources.text(span).lines().next());
         let code = code.unwrap_or_default().to_owned();

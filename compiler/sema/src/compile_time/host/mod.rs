@@ -74,6 +74,7 @@ impl Compilation {
             ("spelling", &[node]) => self.spell_tree(call, node).map(done),
             ("location", &[node]) => self.answer_location(call, self.macros.trees[self.tree(node)?].span).map(done),
             ("fileName", &[source]) => self.answer_file_name(call, source).map(done),
+            ("fileNamed", &[name]) => self.answer_file_named(call, name).map(done),
             ("code", &[location]) => self.answer_code(call, location).map(done),
             ("bind", &[node, anchor]) => self.bind_beside(self.tree(node)?, self.tree(anchor)?).map(done),
             ("check", &[node]) => self.check_tree(self.tree(node)?).map(done),
