@@ -7,7 +7,7 @@ use crate::generator::Generator;
 use crate::grouping::{Code, Operator};
 use crate::places::Place;
 use crate::statements::{EXPRESSION_DEPTH, Statement};
-use crate::types::Type;
+use crate::types::{Origin, Type};
 
 /// What is put into a place, and the places that must exist for that.
 pub struct Operand {
@@ -22,7 +22,7 @@ impl Generator {
             return Operand { value: part.read(), needs: vec![target.clone(), part] };
         }
         let value = self.frozen(|this| this.expression(of, EXPRESSION_DEPTH));
-        // Nothing promises that an object can be put inside itself, so what may be around the target is copied first.
+        // Not every operation can put an object inside itself, so what may be around the target is copied first.
         let value = if target.owners.contains(of) { value.converted(of) } else { value };
         Operand { value, needs: vec![target.clone()] }
     }
@@ -48,12 +48,16 @@ impl Generator {
         assign(&target, "=", &value.code.clone(), value).guarded(&needs)
     }
 
-    /// Gives an owner its own part, or a part beside it; directly or through a choice.
+    /// Gives an owner its own part, a part beside it, or its whole; directly or through a choice.
     pub fn inner_assignment(&mut self) -> Option<Statement> {
         let part = self.target(|place| !place.path.is_empty() && !place.of.is_bitcopiable())?;
         let target =
             self.target(|it| it.of == part.of && it.root.name == part.root.name && it.path.len() <= part.path.len())?;
         let source = self.place(|it| it.of == target.of && it.is_inside(&target)).unwrap_or(part);
+        // Only a datatype's generated `=` promises that a part can be given the whole.
+        let can_reverse =
+            source.is_inside(&target) && source.is_exclusive() && target.of.origin() == Some(Origin::Generated);
+        let (target, source) = if can_reverse && self.one_in(3) { (source, target) } else { (target, source) };
         let mut value = source.read();
         if self.one_in(3) {
             let condition = self.frozen(|this| this.expression(&Type::Bool, 1));

@@ -37,16 +37,15 @@ impl Generator {
         self.constants.push(Variable { name, of, access: Access::Static, is_alias: false });
     }
 
-    /// An element of a constant table, at an index that is computed at run time.
+    /// An element of a constant table, at an index that is computed at run time. The table is a static object, so a
+    /// function may return the reference.
     pub fn table_lookup(&mut self, of: &Type, depth: u32) -> Option<Expression> {
         let is_table = |it: &Type| it.is_sequence() && it.holder() != Some(Holder::List) && it.element() == Some(of);
         let table = self.place(|it| it.root.access == Access::Static && it.is_certain() && is_table(&it.of))?;
         let items = table.find(&mut self.machine).filter(|items| items.size() > 0)?.parts();
         let pattern = format!("{}(wrapped(§, {}))", table.text, items.len());
-        let element = self
-            .expression(&Type::INT, depth)
-            .map(of, &pattern, move |index| items[index.integer().rem_euclid(items.len() as i128) as usize].clone());
-        Some(element.part_of(Some(&table.of)))
+        let element = move |index: Value| items[index.integer().rem_euclid(items.len() as i128) as usize].clone();
+        Some(self.expression(&Type::INT, depth).map(of, &pattern, element))
     }
 
     /// A division of constants that is reached only if the divisor is not 0.

@@ -92,7 +92,7 @@ impl Generator {
             |this| Some(this.statement(1)),
             |this| Some(this.checkpoint()),
             |this| Some(this.statement(2)),
-            |this| this.random.bool().then(|| this.inner_assignment())?,
+            Self::inner_assignment,
             |this| this.one_in(6).then(|| this.changing_constant())?,
             |this| Some(this.summary()),
             |this| Some(this.checkpoint()),
