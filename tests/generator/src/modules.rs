@@ -46,8 +46,9 @@ impl Generator {
     /// The module of the override, which some of the others import.
     pub fn override_module(&mut self) -> Module {
         let import = self.override_import();
-        for module in &mut self.modules {
-            module.declarations.extend(self.random.bool().then(|| format!("[private] {import}\n")));
+        let is_for_modules = self.random.bool();
+        for module in self.modules.iter_mut().filter(|_| is_for_modules) {
+            module.declarations.extend((self.random.u8(..3) > 0).then(|| format!("[private] {import}\n")));
         }
         Module::new(&self.override_name(), self.declare_override())
     }
@@ -55,7 +56,7 @@ impl Generator {
     /// What a function may start with: an import of the override, and its operator before any other name is looked up.
     pub fn override_prologue(&mut self) -> Option<Statement> {
         self.the_override.as_ref()?;
-        let import = self.one_in(3).then(|| Statement::line(self.override_import(), |_| ()));
+        let import = self.random.bool().then(|| Statement::line(self.override_import(), |_| ()));
         self.scope.is_overridden |= import.is_some();
         let result = self.overridable().filter(|_| self.random.bool());
         let variable = result.map(|result| self.initialised_variable(result));

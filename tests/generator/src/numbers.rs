@@ -36,7 +36,9 @@ impl Generator {
     /// A call of the operator that the override would change.
     pub fn overridable(&mut self) -> Option<Expression> {
         let Override { of, operator } = self.the_override.clone()?;
-        let [left, right] = [(); 2].map(|()| self.leaf(&of));
+        // Even a variable's name is a lookup, which may load the override in time.
+        let names_nothing = self.random.bool();
+        let [left, right] = [(); 2].map(|()| if names_nothing { self.number_literal(&of) } else { self.leaf(&of) });
         Some(self.calculate(left, operator, right))
     }
 
