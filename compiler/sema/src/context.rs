@@ -34,7 +34,7 @@ pub(crate) struct Context {
     pub waiting: Vec<ExprId>,
     /// Whether a ct `Bool` stands before what is being checked, in the same expression, and so may rule it out.
     pub is_guarded: bool,
-    /// The ct expressions that wait behind such a guard, by the nodes that will take their values.
+    /// The ct expressions that wait behind such a guard, by the holes that their values will fill.
     pub guarded: Vec<(ExprId, ExprId)>,
     pub expansion: Option<Expansion>,
     /// While a macro call among declarations expands: its modifiers and its place in source order.

@@ -1,7 +1,7 @@
 //! Constants that an earlier constant may rule out, as in `table.contains(key) && table.at(key) > x`.
 //!
 //! An operand is checked before anything is known of its operator, and so before it is known to be a branch. After a
-//! ct `Bool`, a ct number is therefore not evaluated until the whole expression shows whether control reaches it.
+//! ct `Bool`, a ct expression is therefore not evaluated until the whole expression shows whether control reaches it.
 
 use rustc_hash::FxHashSet;
 
@@ -25,21 +25,41 @@ impl Compilation {
         meaning
     }
 
-    /// What stands for the run-time value of `expr`, if that must wait.
-    pub(super) fn behind_guard(&mut self, expr: ExprId) -> Option<ExprId> {
-        let Expr { ty, span, .. } = *self.expr(expr);
-        if !self.context.is_guarded
-            || self.context.is_probe
-            || self.scalar_of(ty.base()).is_none()
-            || self.is_ct_only(ty)
-        {
+    /// What stands for the run-time value of `expr`, if that must wait. It has the form that the value will have,
+    /// around a hole: nodes are copied as they are converted, but their children are not.
+    pub(super) fn behind_guard(&mut self, expr: ExprId, is_viewed: bool) -> Option<ExprId> {
+        let (ty, span) = (self.ty(expr).base(), self.expr(expr).span);
+        if !self.context.is_guarded || self.context.is_probe || self.is_ct_only(ty) {
             return None;
         }
-        // The value takes the place of the inner node, as the outer one may be copied before then.
-        let message = self.intern_text(b"a constant is needed in a branch that was ruled out");
-        let inner = self.run_time_expr(ExprKind::Fault(message), ty.base(), span);
-        self.context.guarded.push((inner, expr));
-        Some(self.run_time_expr(ExprKind::Retype(inner), ty.base(), span))
+        let fault = ExprKind::Fault(self.intern_text(b"a constant is needed in a branch that was ruled out"));
+        let (hole, value);
+        if is_viewed && self.is_table(expr) {
+            hole = self.run_time_expr(fault, ty.constant(), span);
+            value = self.load(hole);
+        } else if self.is_bitwise(ty) {
+            hole = self.run_time_expr(fault, ty, span);
+            value = self.run_time_expr(ExprKind::Retype(hole), ty, span);
+        } else {
+            hole = self.void(fault, span);
+            let temporary = self.temporary(hole, ty.with_category(Category::Temporary), false, span.into());
+            value = self.load(temporary);
+        }
+        self.context.guarded.push((hole, expr));
+        Some(value)
+    }
+
+    fn fill_hole(&mut self, hole: ExprId, constant: ExprId) {
+        let mut value = match self.ty(hole).is_place() {
+            true => self.viewed_at_run_time(constant),
+            false => self.at_run_time(constant),
+        };
+        while self.ty(value) != self.ty(hole)
+            && let ExprKind::Load(inner) | ExprKind::Temporary(inner) = self.expr(value).kind
+        {
+            value = inner;
+        }
+        self.hir.exprs[hole].kind = self.expr(value).kind;
     }
 
     /// Evaluates the waiting constants that `code` reaches, from left to right.
@@ -48,8 +68,7 @@ impl Compilation {
         let (mut seen, mut pending) = (FxHashSet::default(), vec![(code, false)]);
         while let Some((expr, is_decided)) = pending.pop() {
             if let Some(constant) = waiting.remove(&expr) {
-                let value = self.at_run_time(constant);
-                self.hir.exprs[expr] = *self.expr(value);
+                self.fill_hole(expr, constant);
             } else if is_decided {
                 let mut taken = Vec::new();
                 self.for_each_taken(expr, &Truths::new(), |child| taken.push(child));

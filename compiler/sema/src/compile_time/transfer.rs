@@ -41,7 +41,7 @@ impl Compilation {
         let Expr { ty, span, is_int_literal, kind, .. } = *self.expr(expr);
         let ty = ty.base();
         if !self.is_pure(expr) && !self.context.is_unevaluated {
-            if let Some(node) = self.behind_guard(expr) {
+            if let Some(node) = self.behind_guard(expr, is_viewed) {
                 return Some(node);
             }
             self.evaluate_waiting();
