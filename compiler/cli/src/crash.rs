@@ -22,7 +22,7 @@ pub fn survive_panics() {
 
 fn describe(panic: &PanicHookInfo) -> String {
     let mut text = format!("error: internal compiler error: {}\n", panic.payload_as_str().unwrap_or("unknown cause"));
-    if let Some(place) = sparrow_sema::current_place() {
+    if let Some(place) = sparrow_syntax::crash_site::describe() {
         text += &format!("  --> {place}\n");
     }
     text += "  = note: this is a bug in sparrow, not in your program\n";
@@ -43,7 +43,7 @@ mod tests {
     use std::process::Command;
     use std::{env, fs, io};
 
-    use sparrow_sema::{Compilation, Loader, Options};
+    use sparrow_sema::{Loader, Options};
 
     use super::*;
 
@@ -79,7 +79,7 @@ mod tests {
         if env::var_os(IS_COPY).is_some() {
             install_panic_hook();
             let _folder = cleanup::Temporary::folder().unwrap();
-            Compilation::new(Box::new(FaultyLoader), Options::default()).check_file("main.spr".as_ref());
+            sparrow_advice::compilation(FaultyLoader, Options::default()).check_file("main.spr".as_ref());
             return;
         }
         let folder = tempfile::tempdir().unwrap();

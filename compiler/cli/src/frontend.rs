@@ -65,7 +65,7 @@ impl SourceArgs {
 
     /// A compilation with no files yet. `record` asks it to keep how each expression was resolved.
     pub fn compilation(&self, record: bool) -> Compilation {
-        Compilation::new(Box::new(DiskLoader { library_folder: self.stdlib.clone() }), self.options(record))
+        sparrow_advice::compilation(DiskLoader { library_folder: self.stdlib.clone() }, self.options(record))
     }
 
     pub fn options(&self, record: bool) -> Options {
@@ -73,7 +73,9 @@ impl SourceArgs {
             include_folders: self.include_folders.clone(),
             defines: self.defines.clone(),
             budget_factor: self.ct_budget,
+            cube_root: Some(sparrow_codegen::system_cube_root),
             record,
+            ..Options::default()
         }
     }
 

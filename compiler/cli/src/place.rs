@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use sparrow_sema::Compilation;
+use sparrow_sema::{Compilation, ask};
 use sparrow_syntax::{NodeId, Position, Span};
 
 use crate::report::Reporter;
@@ -47,13 +47,12 @@ impl Place {
     /// Checks the file, which may be one that a message has named `<stdlib>/…`, and groups all of it. Gives its tree.
     pub fn check(&self, compilation: &mut Compilation, reporter: &Reporter) -> Result<NodeId> {
         let root = match self.file.strip_prefix("<stdlib>") {
-            Ok(module) => compilation
-                .check_library_module(&module.to_string_lossy())
+            Ok(module) => ask::check_library_module(&mut compilation.checker(), &module.to_string_lossy())
                 .ok_or_else(|| Failure::new("unknown-module", format!("the library has no `{}`", module.display())))?,
             Err(_) => (compilation.check_file(&self.file))
                 .ok_or_else(|| reporter.fail(compilation.sources(), compilation.diagnostics()))?,
         };
-        compilation.fold_all(root);
+        ask::complete_record(&mut compilation.checker(), root);
         let lines = compilation.sources().file(compilation.ast().span(root).file).text.lines().count();
         if self.line.is_some_and(|line| line as usize > lines) {
             return Err(Failure::new("no-such-line", format!("`{}` ends at line {lines}", self.file.display())));

@@ -159,7 +159,7 @@ fn codes_of(name: &str) -> BTreeSet<String> {
         ["::error(", "::warning(", ".fail(", "Failure::new(", "Failure::io(", "::Error,", "::Warning,", "::Note,"];
     const NOT_CODES: [&str; 1] = ["if-clause"];
     // These crates also pass codes through tuples and helpers, and have little other use for hyphenated words.
-    let any_hyphenated = matches!(name, "syntax" | "sema" | "eval");
+    let any_hyphenated = matches!(name, "syntax" | "sema" | "eval" | "advice" | "lower");
     let files = WalkDir::new(repository(&format!("compiler/{name}/src"))).into_iter().map(Result::unwrap);
     let mut codes = BTreeSet::new();
     for file in files.filter(|file| file.file_type().is_file() && !file.path().parent().unwrap().ends_with("print")) {
@@ -197,7 +197,7 @@ fn every_code_of_the_checker_has_a_snapshot() {
     let snapshots = files.filter(|path| path.extension().is_some_and(|extension| extension == "snap"));
     let shown: String = snapshots.map(|path| fs::read_to_string(path).unwrap()).collect();
     // Only a bug in the compiler causes `internal`.
-    let mut missing = codes_of("sema");
+    let mut missing: BTreeSet<String> = ["sema", "advice", "lower"].into_iter().flat_map(codes_of).collect();
     missing.retain(|code| code != "internal" && !shown.contains(&format!("[{code}]: ")));
     assert!(missing.is_empty(), "add a program to tests/diagnostics/codes for {missing:?}");
 }

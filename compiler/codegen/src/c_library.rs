@@ -1,5 +1,9 @@
-//! What the optimiser must know about the C library's functions, by their names.
+//! The C library's functions, by their names: what the optimiser must know of them, and one that Rust hides.
 
+use std::mem::transmute;
+use std::sync::LazyLock;
+
+use inkwell::support;
 use sparrow_ir::{Function, Linkage};
 
 /// Those that only compute a number, if `errno` is ignored. Each also has a form that ends in `f`.
@@ -23,4 +27,20 @@ pub fn is_pure_maths(name: &str) -> bool {
 
 pub fn returns_twice(function: &Function) -> bool {
     function.linkage == Linkage::Imported && RETURNING_TWICE.contains(&function.name.trim_start_matches('_'))
+}
+
+/// What the C library's `cbrt` gives for `x`, or its `cbrtf` if `is_single`.
+pub fn system_cube_root(x: f64, is_single: bool) -> Option<f64> {
+    static ADDRESSES: LazyLock<[Option<usize>; 2]> = LazyLock::new(|| {
+        support::load_visible_symbols();
+        ["cbrt", "cbrtf"].map(support::search_for_address_of_symbol)
+    });
+    let address = ADDRESSES[usize::from(is_single)]?;
+    #[allow(unsafe_code, reason = "LLVM gives a bare address, and C fixes the types of both functions")]
+    Some(unsafe {
+        match is_single {
+            true => transmute::<usize, extern "C" fn(f32) -> f32>(address)(x as f32).into(),
+            false => transmute::<usize, extern "C" fn(f64) -> f64>(address)(x),
+        }
+    })
 }

@@ -24,6 +24,7 @@ use inkwell::context::Context;
 use sparrow_ir::Program;
 use sparrow_syntax::{Diagnostic, SourceMap};
 
+pub use crate::c_library::system_cube_root;
 use crate::machine::Machine;
 use crate::plan::Plan;
 use crate::unit::Unit;

@@ -22,4 +22,5 @@ pub use activation::Activation;
 pub use fault::{Access, BadAddress, Fault, StackFrame, Trap};
 pub use limits::Limits;
 pub use machine::{Event, Machine};
+pub use native::CubeRoot;
 pub use run::run;

@@ -8,12 +8,13 @@ use crate::bytecode::{Code, Entry, Register};
 use crate::interpret::{Interpreter, Stop};
 use crate::limits::{Fuel, cost};
 use crate::memory::{self, Kind, Memory};
-use crate::native::Native;
+use crate::native::{CubeRoot, Native};
 use crate::translate::translate;
 use crate::{Activation, Fault, Limits, StackFrame, Trap};
 
 /// Functions, memory and budgets, shared by any number of activations.
 pub struct Machine {
+    pub cube_root: Option<CubeRoot>,
     interpreter: Interpreter,
     /// By function id.
     definitions: Vec<Definition>,
@@ -68,6 +69,7 @@ impl Machine {
             max_depth: limits.call_depth,
         };
         Self {
+            cube_root: None,
             interpreter,
             definitions: Vec::new(),
             data: Vec::new(),
@@ -169,7 +171,7 @@ impl Machine {
         let (bits, event) = match self.definitions.get(id.index()).unwrap_or(&Definition::Missing) {
             Definition::Missing => return Ok(Some(Event::NeedsFunction(id))),
             Definition::Bytecode => return activation.grow(memory, code.entries[id.index()].reach).map(|()| None),
-            Definition::Native(native) => native.call(memory, fuel, activation.arguments())?,
+            Definition::Native(native) => native.call(memory, fuel, self.cube_root, activation.arguments())?,
             Definition::Host(signature) => {
                 let mut values = activation.arguments().iter().copied();
                 let arguments = values.by_ref().take(signature.parameters.len()).collect();

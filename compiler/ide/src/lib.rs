@@ -1,11 +1,12 @@
 //! Tools for people who read and write Sparrow: `explain`, `ops` and the language server.
 //!
-//! Everything here presents what [`sparrow_sema::query`] answers. Nothing here groups or resolves.
+//! Everything else here presents what [`query`] answers. Nothing here groups or resolves.
 
 pub mod explain;
 pub mod lsp;
 pub mod ops;
 mod page;
+pub mod query;
 mod walk;
 mod wording;
 

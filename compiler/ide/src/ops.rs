@@ -1,7 +1,7 @@
 //! `sparrow ops`: the operators in scope, level by level.
 
+use crate::query::{Form, Operator, OperatorFixity, OperatorTable, Overload, TypeChoices};
 use serde_json::{Value, json};
-use sparrow_sema::query::{Form, Operator, OperatorFixity, OperatorTable, Overload, TypeChoices};
 use sparrow_syntax::SourceMap;
 
 use crate::page::{FAINT, OPERATOR, PLAIN, Page, STRONG, TYPE, Text};

@@ -1,7 +1,7 @@
 //! The phrases and the JSON fields that several tools share.
 
+use crate::query::{Associativity, Form, Location, LookupStep, OperatorFixity};
 use serde_json::{Value, json};
-use sparrow_sema::query::{Associativity, Form, Location, LookupStep, OperatorFixity};
 
 use crate::PlaceJson;
 
@@ -47,7 +47,7 @@ pub fn location(step: &LookupStep) -> String {
 
 /// `a`, `a or b`, `a, b or c`.
 pub fn alternatives(items: &[String]) -> String {
-    sparrow_sema::query::listed(items, "or")
+    sparrow_advice::listed(items, "or")
 }
 
 pub fn counted(count: usize, noun: &str) -> String {

@@ -1,166 +1,89 @@
-//! The state of one compilation. Each other module adds the queries for its own job.
+//! One compilation, as the commands and the tools see it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-use sparrow_syntax::arena::Arena;
-use sparrow_syntax::{Ast, Diagnostic, NodeId, SourceMap, Span};
+use sparrow_hir::*;
+use sparrow_lower::Lowering;
+use sparrow_syntax::{Ast, Diagnostic, NodeId, SourceMap, Span, Symbol};
 
-use crate::adoption::Adoption;
-use crate::calls::CallCaches;
-use crate::compile_time::{Interpreter, Macros};
-use crate::context::Context;
-use crate::driver::Work;
-use crate::lower::Linker;
-use crate::model::hir::Hir;
-use crate::model::*;
-use crate::operators::OperatorCaches;
-use crate::report::{Lessons, Record};
-use crate::scopes::{Known, LookupCaches, Modules};
-use crate::{Loader, Options};
+use crate::checker::Parts;
+use crate::errors::Adviser;
+use crate::record::Record;
+use crate::{Checker, Loader, Options, program, scopes};
 
 pub struct Compilation {
-    pub(crate) loader: Rc<dyn Loader>,
-    pub(crate) options: Options,
-    pub(crate) sources: SourceMap,
-    pub(crate) ast: Ast,
-    pub(crate) hir: Hir,
-
-    pub(crate) modules: Modules,
-    pub(crate) known: Known,
-    pub(crate) scopes: Arena<ScopeId, Scope>,
-    pub(crate) decls: Arena<DeclId, Decl>,
-    pub(crate) imports: Arena<ImportId, Import>,
-    pub(crate) usings: Arena<UsingId, Using>,
-    pub(crate) packs: Arena<PackId, Vec<DeclId>>,
-    pub(crate) datatypes: Arena<DatatypeId, Datatype>,
-    pub(crate) concepts: Arena<ConceptId, Concept>,
-    pub(crate) globals: Arena<GlobalId, Global>,
-    pub(crate) templates: Arena<TemplateId, Template>,
-    pub(crate) functions: Arena<FunctionId, Function>,
-    pub(crate) instantiations: Arena<InstantiationId, Instantiation>,
-    /// What each [`Node::Embedded`](sparrow_syntax::Node::Embedded) stands for.
-    pub(crate) embedded: Vec<Meaning>,
-    pub(crate) buffers: FxHashMap<Representation, DatatypeId>,
-    pub(crate) backend_code: Vec<(String, Span)>,
-
-    pub(crate) lookups: LookupCaches,
-    pub(crate) calls: CallCaches,
-    pub(crate) operators: OperatorCaches,
-    /// Counts answers that rested on something unfinished. What was computed while it changed is not cached.
-    pub(crate) provisional: u64,
-
-    pub(crate) context: Context,
-    pub(crate) work: Work,
-    pub(crate) adoption: Adoption,
-    pub(crate) interpreter: Interpreter,
-    pub(crate) macros: Macros,
-    pub(crate) run_time: Linker,
-    pub(crate) record: Record,
-    pub(crate) lessons: Lessons,
-
-    pub(crate) diagnostics: Vec<Diagnostic>,
-    pub(crate) has_syntax_errors: bool,
-    /// Set when nothing more can usefully be checked.
-    pub(crate) halted: bool,
+    program: Program,
+    parts: Parts,
 }
 
 impl Compilation {
-    pub fn new(loader: Box<dyn Loader>, options: Options) -> Self {
-        let mut compilation = Self {
-            interpreter: Interpreter::new(options.budget_factor.unwrap_or(1.0)),
-            loader: loader.into(),
-            options,
-            sources: SourceMap::default(),
-            ast: Ast::default(),
-            hir: Hir::default(),
-            modules: Modules::default(),
-            known: Known::default(),
-            scopes: Arena::default(),
-            decls: Arena::default(),
-            imports: Arena::default(),
-            usings: Arena::default(),
-            packs: Arena::default(),
-            datatypes: Arena::default(),
-            concepts: Arena::default(),
-            globals: Arena::default(),
-            templates: Arena::default(),
-            functions: Arena::default(),
-            instantiations: Arena::default(),
-            embedded: Vec::new(),
-            buffers: FxHashMap::default(),
-            backend_code: Vec::new(),
-            lookups: LookupCaches::default(),
-            calls: CallCaches::default(),
-            operators: OperatorCaches::default(),
-            provisional: 0,
-            context: Context::outermost(),
-            work: Work::default(),
-            adoption: Adoption::default(),
-            macros: Macros::default(),
-            run_time: Linker::default(),
-            record: Record::default(),
-            lessons: Lessons::default(),
-            diagnostics: Vec::new(),
-            has_syntax_errors: false,
-            halted: false,
-        };
-        compilation.load_prelude();
+    /// A compilation that has loaded the prelude, and nothing of the user's.
+    pub fn new(loader: Rc<dyn Loader>, adviser: Rc<dyn Adviser>, options: Options) -> Self {
+        let mut compilation = Self { program: Program::default(), parts: Parts::new(loader, adviser, options) };
+        scopes::load_prelude(&mut compilation.checker());
         compilation
+    }
+
+    /// Checks the program whose main file is `path`. Gives that file's tree, if it could be read.
+    pub fn check_file(&mut self, path: &Path) -> Option<NodeId> {
+        let root = program::check_program(&mut self.checker(), path)?;
+        self.parts.adviser.clone().review(self, path);
+        Some(root)
+    }
+
+    /// Makes the program run one `[test]` function of its main file in place of `sprMain`: the one whose index among
+    /// those given here is in [`TEST_VARIABLE`](crate::TEST_VARIABLE).
+    pub fn start_at_tests(&mut self) -> Vec<(Symbol, Span)> {
+        program::start_at_tests(&mut self.checker())
+    }
+
+    /// The program that has been checked. `None` after errors.
+    pub fn lower(&mut self, options: Lowering) -> Option<sparrow_ir::Program> {
+        program::lower_checked(&mut self.checker(), options)
+    }
+
+    /// For the questions of [`ask`](crate::ask). It stands outside every module.
+    pub fn checker(&mut self) -> Checker<'_> {
+        Checker::new(&mut self.program, &mut self.parts, ScopeId::from_index(0))
     }
 
     /// In source order.
     pub fn diagnostics(&self) -> &[Diagnostic] {
-        &self.diagnostics
+        self.parts.errors.diagnostics()
     }
 
     pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(Diagnostic::is_error)
+        self.diagnostics().iter().any(Diagnostic::is_error)
+    }
+
+    pub fn has_syntax_errors(&self) -> bool {
+        self.parts.errors.has_syntax_errors()
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.program
     }
 
     pub fn sources(&self) -> &SourceMap {
-        &self.sources
+        &self.program.sources
     }
 
     pub fn ast(&self) -> &Ast {
-        &self.ast
+        &self.program.ast
+    }
+
+    pub fn record(&self) -> &Record {
+        self.parts.record.facts()
     }
 
     /// Every file that was read through the loader, apart from the library's.
     pub fn files_read(&self) -> &[PathBuf] {
-        &self.modules.files_read
+        self.parts.scopes.files_read()
     }
 
-    #[inline]
-    pub(crate) fn span(&self, node: NodeId) -> Span {
-        self.ast.span(node)
+    /// The steps of all compile-time code so far.
+    pub fn steps_taken(&self) -> u64 {
+        self.parts.compile_time.steps_taken()
     }
-
-    /// The nodes of `list`, copied so that checking them may add to the tree.
-    #[inline]
-    pub(crate) fn nodes(&self, list: sparrow_syntax::NodeList) -> smallvec::SmallVec<[NodeId; 8]> {
-        smallvec::SmallVec::from_slice(self.ast.list(list))
-    }
-
-    /// Makes room for what `bytes` of dense source may need. An arena that grows touches twice the memory.
-    pub(crate) fn reserve_for_source(&mut self, bytes: usize) {
-        let bytes = bytes.min(4 << 20);
-        self.hir.exprs.reserve(bytes / 2);
-        self.decls.reserve(bytes / 32);
-        self.scopes.reserve(bytes / 32);
-    }
-
-    /// Forgets every cached lookup, after a declaration that none of them could have seen.
-    pub(crate) fn forget_lookups(&mut self) {
-        self.lookups.clear();
-        self.calls.forget_lookups();
-        self.operators.forget_fixities();
-    }
-}
-
-/// Runs `work`, on a new stack segment if this one is nearly full. Every recursion over the program passes here.
-#[inline]
-pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 * 1024, 8 * 1024 * 1024, work)
 }

@@ -1,39 +1,49 @@
-//! From syntax trees to IR: modules, names, grouping, overloads, generics, compile-time code and lifetimes.
+//! From flat syntax trees to the typed tree: modules, names, grouping, overloads, generics and compile-time code.
 //!
-//! The work is done on demand. A signature, a body, an instance or the value of a `using` is each a memoised
-//! query on [`Compilation`], because grouping one expression may run compile-time code that needs other bodies
-//! checked first. Checking gives a typed tree, [`model::hir`], which `lower` turns into IR for the interpreter or
-//! for the code generator.
+//! The work is done on demand, because grouping one expression may run compile-time code that needs other bodies
+//! checked first. So the crate has parts, not phases. Each part keeps its state private, and the top of its `mod.rs`
+//! lists what it offers the others. A function takes the least that it needs:
+//!
+//! | first parameter | it may |
+//! | --- | --- |
+//! | `&Program` | read the program |
+//! | `&mut Program` | add to it, without setting off any checking |
+//! | `&Checker` | also read where the checker stands, and its own part's state |
+//! | `&mut Checker` | change that state, report errors, and ask other parts |
 
-mod adoption;
+pub mod ask;
 mod calls;
+mod checker;
 mod compilation;
 mod compile_time;
-mod context;
+mod conversions;
+mod datatypes;
 mod declarations;
-mod driver;
+mod errors;
 mod expressions;
+mod functions;
 mod intrinsics;
-mod limits;
-mod lower;
-mod model;
+mod macros;
+mod memo;
+mod objects;
 mod operators;
-pub mod query;
+mod program;
 mod reach;
-mod report;
+mod record;
 mod scopes;
 mod statements;
-mod whereabouts;
 
 use std::borrow::Cow;
 use std::io;
 use std::path::{Path, PathBuf};
 
-pub use compilation::Compilation;
-pub use declarations::TEST_VARIABLE;
-pub use lower::Lowering;
-pub use operators::fold;
-pub use whereabouts::current_place;
+pub use sparrow_lower::Lowering;
+
+pub use self::checker::Checker;
+pub use self::compilation::Compilation;
+pub use self::errors::{Adviser, Finding};
+pub use self::operators::fold;
+pub use self::program::TEST_VARIABLE;
 
 /// The compiler's only way to the outside.
 pub trait Loader {
@@ -59,6 +69,12 @@ pub struct Options {
     pub defines: Vec<(String, Option<String>)>,
     /// Multiplies every budget of compile-time work. Below 1, it leaves the limits on depth alone.
     pub budget_factor: Option<f64>,
+    pub cube_root: Option<sparrow_eval::CubeRoot>,
     /// Whether to keep what tools ask about afterwards, such as each sequence's grouping.
     pub record: bool,
+    /// Whether this compilation only answers a question of another's, so that its errors need no advice.
+    pub is_trial: bool,
+    /// This and the next change how much work is done and in which order. Tests show that they change no answer.
+    pub without_caches: bool,
+    pub loads_whole_library: bool,
 }

@@ -5,6 +5,7 @@
 pub mod arena;
 pub mod ast;
 mod characters;
+pub mod crash_site;
 mod diagnostic;
 mod encoding;
 pub mod format;

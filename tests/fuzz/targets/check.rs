@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use libfuzzer_sys::{fuzz_mutator, fuzz_target, fuzzer_mutate};
 use sparrow_eval::Limits;
-use sparrow_sema::{Compilation, Loader, Lowering, Options};
+use sparrow_sema::{Loader, Lowering, Options};
 
 const MAIN: &str = "main.spr";
 
@@ -20,7 +20,7 @@ const FAULTS_OF_LOWERING: [&str; 2] = ["duplicate-symbol", "limit"];
 
 fuzz_target!(|bytes: &[u8]| {
     let options = Options { budget_factor: Some(BUDGET_FACTOR), ..Options::default() };
-    let mut compilation = Compilation::new(Box::new(OneFile(bytes.to_vec())), options);
+    let mut compilation = sparrow_advice::compilation(OneFile(bytes.to_vec()), options);
     compilation.check_file(Path::new(MAIN));
     let is_accepted = !compilation.has_errors();
     let lowering = Lowering { checks: true, debug_info: true, needs_main: false, interpreted: true };

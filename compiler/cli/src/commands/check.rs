@@ -28,7 +28,7 @@ impl Check {
         let mut timings = Timings::default();
         let mut compilation = self.sources.check(&self.file, &mut timings);
         if reporter.shows_edits() {
-            compilation.confirm_fixes();
+            sparrow_advice::confirm_fixes(&mut compilation, &self.file);
         }
         let outcome = reporter.check(compilation.sources(), compilation.diagnostics());
         if self.timings {

@@ -5,8 +5,8 @@ use std::mem::ManuallyDrop;
 use clap::{Args, ValueHint};
 use serde_json::json;
 use sparrow_ide::explain;
-use sparrow_sema::Compilation;
-use sparrow_sema::query::{MAX_EXPLAINED_NODES, Refusal};
+use sparrow_ide::query::{self, MAX_EXPLAINED_NODES, Refusal};
+use sparrow_sema::{Compilation, ask};
 use sparrow_syntax::{Diagnostic, Node, NodeId, Severity, Span};
 
 use crate::frontend::SourceArgs;
@@ -52,7 +52,8 @@ impl Explain {
         let node = self.find_expression(&mut compilation, reporter)?;
         let span = compilation.ast().span(node);
         let diagnostics = self.relevant_diagnostics(&compilation, span);
-        let explanation = compilation.explain(node, self.instance.map(|number| number as usize - 1));
+        let explanation =
+            query::explain(&mut compilation.checker(), node, self.instance.map(|number| number as usize - 1));
         let sources = compilation.sources();
         let explanation = explanation.map_err(|refusal| reporter.fail(sources, &[refused(refusal, span)]))?;
         let text = match self.format {
@@ -67,7 +68,11 @@ impl Explain {
 
     fn find_expression(&self, compilation: &mut Compilation, reporter: &Reporter) -> Result<NodeId> {
         let Some(place @ Place { line: Some(line), column, .. }) = &self.place else {
-            let root = compilation.resolve_expression(self.expression.as_deref().unwrap_or_default(), &self.imports);
+            let root = ask::resolve_expression(
+                &mut compilation.checker(),
+                self.expression.as_deref().unwrap_or_default(),
+                &self.imports,
+            );
             return match compilation.ast().node(root) {
                 Node::Error => Err(reporter.fail(compilation.sources(), compilation.diagnostics())),
                 _ => Ok(root),
@@ -76,14 +81,14 @@ impl Explain {
         let root = place.check(compilation, reporter)?;
         explain::expression_at(compilation, root, *line, *column).ok_or_else(|| {
             // A syntax error may be why there is none.
-            reporter.report(compilation.sources(), &compilation.grouping_diagnostics());
+            reporter.report(compilation.sources(), &query::grouping_diagnostics(compilation));
             Failure::new("no-expression", format!("there is no expression at {place}"))
         })
     }
 
     /// Those about the expression at `span`, and those that cast doubt on any grouping.
     fn relevant_diagnostics(&self, compilation: &Compilation, span: Span) -> Vec<Diagnostic> {
-        let doubts = compilation.grouping_diagnostics();
+        let doubts = query::grouping_diagnostics(compilation);
         let is_about_one_sequence = |code| {
             matches!(code, "disputed-grouping" | "mixed-families" | "no-reading" | "non-associative")
                 || matches!(code, "several-readings" | "typed-sequence")

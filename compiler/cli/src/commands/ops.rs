@@ -5,6 +5,7 @@ use std::mem::ManuallyDrop;
 use clap::{Args, ValueHint};
 use serde_json::json;
 use sparrow_ide::ops;
+use sparrow_ide::query;
 
 use crate::frontend::SourceArgs;
 use crate::place::Place;
@@ -40,13 +41,13 @@ impl Ops {
         let span = match &self.place {
             Some(place) => place.check(&mut compilation, reporter).map(|root| place.span(&compilation, root))?,
             None => {
-                let root = compilation.check_imports_alone(&self.imports);
+                let root = sparrow_sema::ask::check_imports_alone(&mut compilation.checker(), &self.imports);
                 compilation.ast().span(root)
             }
         };
-        let table = compilation.operator_table(span, &self.only);
+        let table = query::operator_table(&mut compilation.checker(), span, &self.only);
         let sources = compilation.sources();
-        let doubts = compilation.grouping_diagnostics();
+        let doubts = query::grouping_diagnostics(&compilation);
         let table = table.ok_or_else(|| reporter.fail(sources, &doubts))?;
         reporter.check(sources, &doubts)?;
         if let Some(missing) = self.only.iter().find(|&name| table.operators.iter().all(|it| it.fixity.name != *name)) {

@@ -4,7 +4,8 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
-use sparrow_sema::Compilation;
+use sparrow_ide::query;
+use sparrow_sema::{Compilation, ask};
 use sparrow_syntax::print::{self, Folds};
 use sparrow_syntax::{Ast, NodeId, Origin, SourceMap, parse_expression, parse_file};
 
@@ -59,7 +60,7 @@ impl Parse {
 
     fn print_expression(&self, text: &str, reporter: &Reporter) -> Result<()> {
         self.print_tree(EXPRESSION_NAME, text.into(), reporter, |compilation| {
-            Some(compilation.check_expression(text, &self.imports))
+            Some(ask::group_expression(&mut compilation.checker(), text, &self.imports))
         })
     }
 
@@ -67,7 +68,7 @@ impl Parse {
         let name = path.to_string_lossy();
         let bytes = loader::read_source(path).map_err(|error| discover::cannot_read(path, &error))?;
         self.print_tree(&name, bytes, reporter, |compilation| {
-            compilation.check_file(path).inspect(|&root| compilation.fold_all(root))
+            compilation.check_file(path).inspect(|&root| ask::complete_record(&mut compilation.checker(), root))
         })
     }
 
@@ -92,8 +93,10 @@ impl Parse {
         let Some(root) = resolve(&mut compilation) else {
             return Err(reporter.fail(compilation.sources(), compilation.diagnostics()));
         };
-        reporter.check(compilation.sources(), &compilation.grouping_diagnostics())?;
-        self.print(name, compilation.ast(), compilation.sources(), root, &|sequence| compilation.folded(sequence))
+        reporter.check(compilation.sources(), &query::grouping_diagnostics(&compilation))?;
+        self.print(name, compilation.ast(), compilation.sources(), root, &|sequence| {
+            compilation.record().folded(sequence)
+        })
     }
 
     fn print(&self, name: &str, ast: &Ast, sources: &SourceMap, root: NodeId, folds: Folds) -> Result<()> {

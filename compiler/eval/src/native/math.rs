@@ -1,12 +1,13 @@
 //! The functions of `math.h`. Those that are not exact are the system's, so results match those at run time.
 
-use std::ffi::{CStr, c_void};
-use std::sync::LazyLock;
-
 use sparrow_ir::Scalar;
 
 use super::{Call, Implementation, Outcome, Value};
 use crate::limits::cost;
+
+/// The system's `cbrt`, or its `cbrtf` if the flag is set. Rust links in a cube root of its own, which hides the
+/// system's and rounds differently.
+pub type CubeRoot = fn(f64, bool) -> Option<f64>;
 
 #[derive(Clone, Copy)]
 pub struct Function {
@@ -19,6 +20,7 @@ pub struct Function {
 enum Shape {
     Unary(fn(f64) -> f64, fn(f32) -> f32),
     Binary(fn(f64, f64) -> f64, fn(f32, f32) -> f32),
+    CubeRoot,
     Remainder,
     Frexp,
     Ldexp,
@@ -49,7 +51,7 @@ fn shape(name: &str) -> Option<Shape> {
         "log" => Unary(f64::ln, f32::ln),
         "log2" => Unary(f64::log2, f32::log2),
         "log10" => Unary(f64::log10, f32::log10),
-        "cbrt" => Unary(|x| cube_root(&CBRT, x, f64::cbrt), |x| cube_root(&CBRTF, x, f32::cbrt)),
+        "cbrt" => Shape::CubeRoot,
         "sqrt" => Unary(f64::sqrt, f32::sqrt),
         "round" => Unary(f64::round, f32::round),
         "floor" => Unary(f64::floor, f32::floor),
@@ -67,25 +69,6 @@ fn shape(name: &str) -> Option<Shape> {
     })
 }
 
-type SystemFunction<T> = LazyLock<Option<extern "C" fn(T) -> T>>;
-
-// Rust links in a cube root of its own, which hides the system's and rounds differently.
-static CBRT: SystemFunction<f64> = LazyLock::new(|| hidden_function(c"cbrt"));
-static CBRTF: SystemFunction<f32> = LazyLock::new(|| hidden_function(c"cbrtf"));
-
-fn cube_root<T>(system: &SystemFunction<T>, x: T, fallback: fn(T) -> T) -> T {
-    match **system {
-        Some(function) => function(x),
-        None => fallback(x),
-    }
-}
-
-/// The shared C library's function `name`, which must take and give a `T`.
-#[allow(unsafe_code, reason = "only the dynamic linker reaches a hidden symbol; both names above have this signature")]
-fn hidden_function<T>(name: &CStr) -> Option<extern "C" fn(T) -> T> {
-    unsafe { std::mem::transmute::<*mut c_void, _>(libc::dlsym(libc::RTLD_NEXT, name.as_ptr())) }
-}
-
 impl Function {
     pub(super) fn apply(self, call: &mut Call) -> Outcome {
         let narrow = |value: f64| if self.single { f64::from(value as f32) } else { value };
@@ -95,6 +78,7 @@ impl Function {
             Shape::Unary(double, _) => double(x),
             Shape::Binary(_, single) if self.single => single(x as f32, call.float()? as f32).into(),
             Shape::Binary(double, _) => double(x, call.float()?),
+            Shape::CubeRoot => call.cube_root.and_then(|system| system(x, self.single)).unwrap_or_else(|| x.cbrt()),
             // The rest are exact for a float that is held in a double.
             Shape::Remainder => {
                 call.fuel.charge(cost::FLOAT_REMAINDER)?;

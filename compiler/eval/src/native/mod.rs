@@ -8,6 +8,7 @@ mod parse;
 use sparrow_ir::arithmetic::{convert, to_float};
 use sparrow_ir::{Passing, Returning, Scalar, Signature};
 
+pub use self::math::CubeRoot;
 use crate::limits::{Fuel, cost};
 use crate::memory::Memory;
 use crate::{Event, Fault};
@@ -46,10 +47,16 @@ impl Native {
     }
 
     /// Gives the result's bits, and what the function printed.
-    pub fn call(&self, memory: &mut Memory, fuel: &mut Fuel, arguments: &[u64]) -> Result<(u64, Option<Event>), Fault> {
+    pub fn call(
+        &self,
+        memory: &mut Memory,
+        fuel: &mut Fuel,
+        cube_root: Option<CubeRoot>,
+        arguments: &[u64],
+    ) -> Result<(u64, Option<Event>), Fault> {
         let implementation = self.implementation.ok_or_else(|| Fault::ForbiddenNative { name: self.name.clone() })?;
         fuel.charge(cost::NATIVE_CALL)?;
-        let mut call = Call { native: self, memory, fuel, arguments, taken: 0, output: None };
+        let mut call = Call { native: self, memory, fuel, cube_root, arguments, taken: 0, output: None };
         if matches!(self.signature.result, Returning::Aggregate(_) | Returning::InPlace(_)) {
             return Err(call.misuse("a result type that is not C's"));
         }
@@ -76,6 +83,7 @@ struct Call<'a> {
     native: &'a Native,
     memory: &'a mut Memory,
     fuel: &'a mut Fuel,
+    cube_root: Option<CubeRoot>,
     arguments: &'a [u64],
     taken: usize,
     output: Option<Event>,

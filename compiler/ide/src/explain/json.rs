@@ -1,10 +1,10 @@
 //! An explanation for a program to read. `docs/explain.md` lists the fields.
 
-use serde_json::{Value, json};
-use sparrow_sema::query::{
+use crate::query::{
     Checking, Conclusion, Considered, Explanation, GenericInstance, Location, LookupStep, Resolution, Tree, TreeKind,
     Verdict,
 };
+use serde_json::{Value, json};
 use sparrow_syntax::SourceMap;
 
 use crate::{JSON_VERSION, PlaceJson, wording};

@@ -1,6 +1,6 @@
 //! The steps of one lookup, told briefly: what found nothing shares a line, and far candidates are only counted.
 
-use sparrow_sema::query::{Conclusion, Considered, LookupStep, Resolution, Verdict};
+use crate::query::{Conclusion, Considered, LookupStep, Resolution, Verdict};
 use sparrow_syntax::SourceMap;
 
 use crate::page::{BAD, FAINT, GOOD, PLAIN, Page, Text};

@@ -1,6 +1,6 @@
 //! An explanation for a person to read.
 
-use sparrow_sema::query::{Checking, Explanation, Form, OperatorFixity, Resolution, Tree, TreeKind};
+use crate::query::{Checking, Explanation, Form, OperatorFixity, Resolution, Tree, TreeKind};
 use sparrow_syntax::{SourceMap, Span};
 
 use super::steps::write_steps;

@@ -1,8 +1,8 @@
 //! One version of one document, checked.
 
+use crate::query::Form;
 use lsp_types::{Location, Position, Range, Uri};
-use sparrow_sema::query::Form;
-use sparrow_sema::{Compilation, Loader};
+use sparrow_sema::{Compilation, Loader, ask};
 use sparrow_syntax::{Diagnostic, FileId, Node, NodeId, SourceFile, Span};
 
 use super::convert;
@@ -22,17 +22,22 @@ pub struct Analysis {
 impl Analysis {
     /// `None` if the compiler cannot even start, as without a library.
     pub fn new(workspace: &Workspace, uri: &Uri) -> Option<Self> {
-        let mut compilation = Compilation::new(Box::new(workspace.clone()), workspace.options.clone());
+        let mut compilation = sparrow_advice::compilation(workspace.clone(), workspace.options.clone());
         let path = convert::path(uri);
         let root = match workspace.library.module_at(&workspace.key(&path)) {
-            Some(module) if workspace.library(module).is_some() => compilation.check_library_module(module),
+            Some(module) if workspace.library(module).is_some() => {
+                ask::check_library_module(&mut compilation.checker(), module)
+            }
             _ => compilation.check_file(&path),
         };
         let diagnostics = compilation.diagnostics().to_vec();
         let (file, nodes) = match root {
             Some(root) => {
-                compilation.fold_all(root);
-                (compilation.ast().span(root).file, walk(compilation.ast(), root, &|it| compilation.folded(it)))
+                ask::complete_record(&mut compilation.checker(), root);
+                (
+                    compilation.ast().span(root).file,
+                    walk(compilation.ast(), root, &|it| compilation.record().folded(it)),
+                )
             }
             None => (diagnostics.last()?.span()?.file, Vec::new()),
         };

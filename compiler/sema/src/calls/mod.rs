@@ -1,44 +1,39 @@
 //! Calls: which arguments convert, which overload wins, and the expression that results.
 
 mod apply;
-mod conversion;
+mod attempts;
 mod instances;
 mod matching;
-mod objects;
 mod overloads;
 mod refusals;
+mod trace;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use sparrow_syntax::{NodeId, Span, Symbol};
+pub use self::apply::{
+    Arguments, apply, apply_as_meaning, apply_in_order, call_function, call_result, is_built_in_place,
+};
+pub use self::attempts::{attempts, attempts_on, choose, try_choose};
+pub use self::instances::{instance_scope, new_function, only_instance, parameter_values};
+pub use self::matching::{Match, Rejection};
+pub use self::overloads::{
+    Candidate, associated_with, best_of, has_no_ctor, named_type, request_beside, resolve, try_candidates,
+};
+pub use self::refusals::{catch_all_refusal, may_replace_refusal, refuse};
+pub use self::trace::{Rewrite, Searched, TraceStep, Tracing, Tried, rewriting, traced, untraced};
 
-pub(crate) use self::conversion::Rank;
-pub(crate) use self::matching::{Match, Rejection};
-pub(crate) use self::overloads::Candidate;
-use crate::Compilation;
-use crate::model::*;
-use crate::report::Searched;
+use sparrow_hir::*;
+use sparrow_syntax::{Span, Symbol, sym};
+
+use crate::memo::{Cache, Memo, Settled};
 
 #[derive(Default)]
-pub(crate) struct CallCaches {
-    resolutions: FxHashMap<overloads::Key, Outcome>,
-    pub satisfied: FxHashMap<(DatatypeId, ConceptId), Query<bool>>,
-    pub open_concepts: u32,
-    /// How many provisional answers came from asking about an open concept or clause.
-    pub assumptions: u64,
-    /// The functions that each default argument uses, which count only where it is used itself.
-    pub uses_of_defaults: FxHashMap<ExprId, Vec<Use>>,
-    open_clauses: FxHashSet<(TemplateId, InstanceKey)>,
-    pub defaults: FxHashMap<(TemplateId, NodeId), Query<ExprId>>,
-}
-
-impl CallCaches {
-    pub fn forget_lookups(&mut self) {
-        self.resolutions.clear();
-    }
+pub struct State {
+    resolutions: Memo<overloads::Question, Outcome, Cache>,
+    /// A clause that fails leaves the scope that it was checked in.
+    clauses: Memo<(TemplateId, InstanceKey), Result<(), ScopeId>, Settled>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Attempt {
+pub enum Attempt {
     First,
     /// Also takes addresses, takes `Int` literals for floats, and builds datatypes from their fields.
     Second,
@@ -48,7 +43,7 @@ pub(crate) enum Attempt {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Rules {
+pub struct Rules {
     pub attempt: Attempt,
     /// `a.f(…)` and `a(…)` run at compile time if all their arguments are ct.
     pub is_member: bool,
@@ -60,7 +55,7 @@ pub(crate) struct Rules {
 
 /// Which of the candidates take part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Only {
+pub enum Only {
     Any,
     /// All but the generated ones.
     Written,
@@ -76,7 +71,7 @@ impl Rules {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Callees {
+pub enum Callees {
     /// With no alias among them.
     Named(Decls),
     /// A type that was computed.
@@ -84,7 +79,7 @@ pub(crate) enum Callees {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
+pub struct Request<'a> {
     pub name: Symbol,
     pub callees: Callees,
     pub arguments: &'a [ExprId],
@@ -93,8 +88,17 @@ pub(crate) struct Request<'a> {
     pub span: Span,
 }
 
+impl<'a> Request<'a> {
+    /// For `name(arguments)`.
+    pub fn by_name(name: Symbol, callees: Callees, arguments: &'a [ExprId], span: Span) -> Self {
+        let with_generated = matches!(name, sym::CTOR | sym::DTOR | sym::ASSIGN | sym::EQUAL);
+        let rules = Rules { with_generated, ..Rules::new(Attempt::First) };
+        Self { name, callees, arguments, rules, searched: Searched::ByName, span }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Outcome {
+pub enum Outcome {
     Chosen(Choice),
     NoneViable,
     Ambiguous,
@@ -110,7 +114,7 @@ impl Outcome {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Choice {
+pub enum Choice {
     Function {
         function: FunctionId,
         at_ct: bool,
@@ -137,7 +141,7 @@ impl Choice {
 
 /// Where a call is written.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Site {
+pub struct Site {
     pub whole: Span,
     /// Its name or its operator.
     pub focus: Span,
@@ -146,46 +150,5 @@ pub(crate) struct Site {
 impl From<Span> for Site {
     fn from(span: Span) -> Self {
         Self { whole: span, focus: span }
-    }
-}
-
-impl Compilation {
-    /// Gives the answer of the first attempt that has one.
-    #[inline]
-    pub(crate) fn attempts<T>(&mut self, mut attempt: impl FnMut(&mut Self, Attempt) -> Option<T>) -> Option<T> {
-        attempt(self, Attempt::First)
-            .or_else(|| self.context.allows_second_attempt.then(|| attempt(self, Attempt::Second)).flatten())
-    }
-
-    /// Like [`Self::attempts`], for a call with these `arguments`.
-    #[inline]
-    pub(crate) fn attempts_on<T>(
-        &mut self,
-        arguments: &[ExprId],
-        mut attempt: impl FnMut(&mut Self, Attempt) -> Option<T>,
-    ) -> Option<T> {
-        self.attempts(&mut attempt).or_else(|| {
-            let is_programs =
-                |&argument: &ExprId| !self.sources.is_library(self.datatypes[self.ty(argument).datatype()].span);
-            let applies = self.is_library_scope(self.context.scope) && arguments.iter().any(is_programs);
-            applies.then(|| attempt(self, Attempt::ForLibrary)).flatten()
-        })
-    }
-
-    /// Resolves `request` in either attempt, and reports why if that fails.
-    pub(crate) fn choose(&mut self, request: Request<'_>) -> Option<Choice> {
-        let choice = self.try_choose(request);
-        if choice.is_none() {
-            self.report_failed_call(request);
-        }
-        choice
-    }
-
-    pub(crate) fn try_choose(&mut self, request: Request<'_>) -> Option<Choice> {
-        let choice = self.attempts_on(request.arguments, |this, attempt| {
-            this.resolve(Request { rules: Rules { attempt, ..request.rules }, ..request }).choice()
-        });
-        self.record_call(request, choice);
-        choice
     }
 }

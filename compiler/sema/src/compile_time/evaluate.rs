@@ -1,221 +1,204 @@
 //! Driving the interpreter: giving it code and globals as it asks, and reporting why it stopped.
 
-use sparrow_eval::{Activation, Event, Fault, StackFrame, Trap};
+use sparrow_eval::{Activation, Event, Fault, Trap};
+use sparrow_hir::*;
 use sparrow_ir as ir;
+use sparrow_lower::{GlobalKey, Target};
 use sparrow_syntax::{Diagnostic, Span};
 
-use super::host::{HostCall, Stop};
-use crate::Compilation;
-use crate::limits::Limit;
-use crate::lower::{GlobalKey, Target};
-use crate::model::*;
+use super::State;
+use super::definitions::Definitions;
+use crate::errors::{Finding, Limit};
+use crate::macros::{HostCall, Stop};
+use crate::{Checker, datatypes, declarations, errors, functions, macros, reach};
 
-/// How many frames a message shows from each end of a call stack.
-const SHOWN_FRAMES: usize = 6;
-
-impl Compilation {
-    /// The value of `expr` as a `Scalar`, a `Text`, an `Object` or `Nothing`. An expression that has a category gives
-    /// an `Object`. `None` after an error.
-    pub(crate) fn evaluate(&mut self, expr: ExprId) -> Option<ExprKind> {
-        let Expr { kind, ty, span, .. } = *self.expr(expr);
-        match kind {
-            ExprKind::Scalar(_) | ExprKind::Text(_) | ExprKind::Object(_) | ExprKind::Nothing => return Some(kind),
-            _ if ty.is_error() => return None,
-            ExprKind::Field { base, index } if self.is_pure(base) => {
-                let ExprKind::Object(address) = self.evaluate(base)? else { return None };
-                let datatype = self.ty(base).datatype();
-                self.layout(Type::of(datatype), span)?;
-                return Some(ExprKind::Object(address.wrapping_add(self.field(datatype, index).offset.into())));
-            }
-            ExprKind::Load(object)
-                if self.is_pure(object)
-                    && let Some(scalar) = self.scalar_of(ty) =>
-            {
-                let ExprKind::Object(address) = self.evaluate(object)? else { return None };
-                let bits = self.interpreter.machine.load(scalar, address);
-                return self.or_report(bits, span).map(ExprKind::Scalar);
-            }
-            _ => {}
+/// The value of `expr` as a `Scalar`, a `Text`, an `Object` or `Nothing`. An expression that has a category gives
+/// an `Object`. `None` after an error.
+pub fn evaluate(cx: &mut Checker, expr: ExprId) -> Option<ExprKind> {
+    let Expr { kind, ty, span, .. } = *cx.expr(expr);
+    match kind {
+        ExprKind::Scalar(_) | ExprKind::Text(_) | ExprKind::Object(_) | ExprKind::Nothing => return Some(kind),
+        _ if ty.is_error() => return None,
+        ExprKind::Field { base, index } if cx.is_pure(base) => {
+            let ExprKind::Object(address) = evaluate(cx, base)? else { return None };
+            let datatype = cx.ty(base).datatype();
+            datatypes::layout_of(cx, Type::of(datatype), span)?;
+            return Some(ExprKind::Object(address.wrapping_add(cx.field(datatype, index).offset.into())));
         }
-        if let Some(&value) = self.interpreter.evaluated.get(&expr) {
-            self.context.failed |= value.is_none();
-            return value;
+        ExprKind::Load(object)
+            if cx.is_pure(object)
+                && let Some(scalar) = cx.scalar_of(ty) =>
+        {
+            let ExprKind::Object(address) = evaluate(cx, object)? else { return None };
+            let bits = cx.machine().load(scalar, address);
+            return or_report(cx, bits, span).map(ExprKind::Scalar);
         }
-        let value = self.run(expr).map(|bits| match self.scalar_of(ty) {
-            _ if ty.is_void() => ExprKind::Nothing,
-            Some(_) if !ty.is_place() => ExprKind::Scalar(bits),
-            _ => ExprKind::Object(bits),
-        });
-        // A probe keeps its errors to itself and a fault may be excused, so whoever asks next must meet them again.
-        if !self.is_pure(expr) && (value.is_some() || !self.context.is_probe && self.context.held_fault.is_none()) {
-            self.interpreter.evaluated.insert(expr, value);
-        }
-        value
+        _ => {}
     }
-
-    /// Runs `statement`, and says whether that went well.
-    pub(crate) fn run_for_effect(&mut self, statement: ExprId) -> bool {
-        if self.is_error(statement) || self.is_pure(statement) {
-            return !self.is_error(statement);
-        }
-        let effect = self.group(&[statement], self.expr(statement).span);
-        self.run(effect).is_some()
+    if let Some(&value) = cx.parts.compile_time.evaluated.get(&expr) {
+        cx.failed |= value.is_none();
+        return value;
     }
-
-    /// Memory for a `ty` that lasts as long as the compilation.
-    pub(crate) fn allocate(&mut self, ty: Type, span: Span) -> Option<u64> {
-        let layout = self.layout(ty, span)?;
-        let address = self.interpreter.machine.allocate(layout);
-        self.or_report(address, span)
+    let value = run(cx, expr).map(|bits| match cx.scalar_of(ty) {
+        _ if ty.is_void() => ExprKind::Nothing,
+        Some(_) if !ty.is_place() => ExprKind::Scalar(bits),
+        _ => ExprKind::Object(bits),
+    });
+    // A probe keeps its errors to itself and a fault may be excused, so whoever asks next must meet them again.
+    if !cx.is_pure(expr) && (value.is_some() || !cx.is_probe && cx.order.held_fault.is_none()) {
+        cx.parts.compile_time.evaluated.insert(expr, value);
     }
+    value
+}
 
-    /// Runs `build` with the object at `address` as its destination.
-    pub(crate) fn build_at(&mut self, address: u64, ty: Type, build: ExprId) -> bool {
-        let span = self.expr(build).span;
-        let target = self.constant(ExprKind::Object(address), ty.mutable(), span);
-        let statement = self.derived(ExprKind::Build { target, build }, Type::VOID, span, &[build]);
-        self.run_for_effect(statement)
+/// Runs `statement`, and says whether that went well.
+pub fn run_for_effect(cx: &mut Checker, statement: ExprId) -> bool {
+    if cx.is_error(statement) || cx.is_pure(statement) {
+        return !cx.is_error(statement);
     }
+    let effect = cx.hir.group(&[statement], cx.expr(statement).span);
+    run(cx, effect).is_some()
+}
 
-    pub(crate) fn or_report<T>(&mut self, outcome: Result<T, Fault>, span: Span) -> Option<T> {
-        outcome.map_err(|fault| self.report_trap(Trap { fault, stack: Vec::new() }, span)).ok()
-    }
+/// Memory for a `ty` that lasts as long as the compilation.
+pub fn allocate(cx: &mut Checker, ty: Type, span: Span) -> Option<u64> {
+    let layout = datatypes::layout_of(cx, ty, span)?;
+    let address = cx.machine().allocate(layout);
+    or_report(cx, address, span)
+}
 
-    fn run(&mut self, expr: ExprId) -> Option<u64> {
-        let span = self.expr(expr).span;
-        let may_start = self.within_limit(Limit::Steps, self.interpreter.machine.steps_taken() as usize, span);
-        let result = may_start.then(|| self.lower_evaluation(expr)).flatten().and_then(|entry| {
-            self.hand_over_code(span)?;
-            let mut activation = self.interpreter.machine.start(entry, &[]);
-            let first_unheeded = self.macros.unheeded.len();
-            let result = self.drive(&mut activation, span);
+/// Runs `build` with the object at `address` as its destination.
+pub fn build_at(cx: &mut Checker, address: u64, ty: Type, build: ExprId) -> bool {
+    let span = cx.expr(build).span;
+    let target = cx.hir.constant(ExprKind::Object(address), ty.mutable(), span);
+    let statement = cx.hir.derived(ExprKind::Build { target, build }, Type::VOID, span, &[build]);
+    run_for_effect(cx, statement)
+}
+
+pub fn or_report<T>(cx: &mut Checker, outcome: Result<T, Fault>, span: Span) -> Option<T> {
+    outcome.map_err(|fault| report_trap(cx, Trap { fault, stack: Vec::new() }, span)).ok()
+}
+
+fn run(cx: &mut Checker, expr: ExprId) -> Option<u64> {
+    let span = cx.expr(expr).span;
+    let may_start = errors::within_limit(cx, Limit::Steps, cx.parts.compile_time.steps_taken() as usize, span);
+    let target = ct_target(cx);
+    let entry = may_start.then(|| sparrow_lower::lower_evaluation(&mut Definitions::for_interpreter(cx), expr, target));
+    let result = entry.flatten().and_then(|entry| {
+        hand_over_code(cx, span)?;
+        let mut activation = cx.machine().start(entry, &[]);
+        macros::minding_tree_errors(cx, |cx| {
+            let result = drive(cx, &mut activation, span);
             if result.is_none() {
-                self.interpreter.machine.abandon(activation);
+                cx.machine().abandon(activation);
             }
-            self.report_unheeded(first_unheeded);
             result
-        });
-        self.context.failed |= result.is_none();
-        result
-    }
+        })
+    });
+    cx.failed |= result.is_none();
+    result
+}
 
-    fn drive(&mut self, activation: &mut Activation, span: Span) -> Option<u64> {
-        loop {
-            let event =
-                self.interpreter.machine.resume(activation).map_err(|trap| self.report_trap(trap, span)).ok()?;
-            match event {
-                Event::Finished(result) => return Some(result),
-                Event::Output { bytes, .. } => self.loader.print(&bytes),
-                Event::NeedsFunction(id) => self.supply_function(id, span)?,
-                Event::NeedsGlobal(id) => self.supply_global(id, activation, span)?,
-                Event::HostCall { function, arguments, destination } => {
-                    let function = self.interpreter.linker.source(function)?;
-                    match self.host_call(&HostCall { function, arguments: &arguments, destination, span }) {
-                        Ok(_) if self.halted => return None,
-                        Ok(result) => self.interpreter.machine.answer(activation, result),
-                        Err(stop) => return self.refuse_to_go_on(stop, activation, span),
-                    }
+fn ct_target(cx: &Checker) -> Target {
+    Target::compile_time(errors::allowance(cx, Limit::Instructions))
+}
+
+fn drive(cx: &mut Checker, activation: &mut Activation, span: Span) -> Option<u64> {
+    loop {
+        let event = cx.machine().resume(activation).map_err(|trap| report_trap(cx, trap, span)).ok()?;
+        match event {
+            Event::Finished(result) => return Some(result),
+            Event::Output { bytes, .. } => cx.parts.loader.print(&bytes),
+            Event::NeedsFunction(id) => supply_function(cx, id, span)?,
+            Event::NeedsGlobal(id) => supply_global(cx, id, activation, span)?,
+            Event::HostCall { function, arguments, destination } => {
+                let function = cx.parts.compile_time.linker.source(function)?;
+                match macros::host_call(cx, &HostCall { function, arguments: &arguments, destination, span }) {
+                    Ok(_) if cx.is_halted() => return None,
+                    Ok(result) => cx.machine().answer(activation, result),
+                    Err(stop) => return refuse_to_go_on(cx, stop, activation, span),
                 }
             }
         }
     }
+}
 
-    fn refuse_to_go_on<T>(&mut self, stop: Stop, activation: &Activation, span: Span) -> Option<T> {
-        let stack = self.interpreter.machine.call_stack(activation);
-        self.report_stop(stop, |this, code, problem| this.stopped_evaluation(code, problem, &stack, span));
-        None
+fn refuse_to_go_on<T>(cx: &mut Checker, stop: Stop, activation: &Activation, span: Span) -> Option<T> {
+    let stack = cx.machine().call_stack(activation);
+    report_stop(cx, stop, |cx, code, problem| cx.word(Finding::Stopped { code, problem, stack: &stack, span }));
+    None
+}
+
+fn supply_function(cx: &mut Checker, id: ir::FunctionId, span: Span) -> Option<()> {
+    let function = cx.parts.compile_time.linker.source(id)?;
+    reach::note_dependence(cx, function, span);
+    if functions::body_of(cx, function) == Body::Unfinished {
+        let Function { name, span: declared, .. } = cx.functions[function];
+        cx.report(|_| {
+            Diagnostic::error("cycle", span, format!("`{name}` must run before its own body can be checked"))
+                .label(declared, "declared here")
+        });
+        return None;
     }
+    let target = ct_target(cx);
+    sparrow_lower::lower_function(&mut Definitions::for_interpreter(cx), function, target)?;
+    hand_over_code(cx, span)
+}
 
-    fn supply_function(&mut self, id: ir::FunctionId, span: Span) -> Option<()> {
-        let function = self.interpreter.linker.source(id)?;
-        self.note_dependence(function, span);
-        if self.body(function) == Query::Running {
-            let Function { name, span: declared, .. } = self.functions[function];
-            self.provisional += 1;
-            self.report(|_| {
-                Diagnostic::error("cycle", span, format!("`{name}` must run before its own body can be checked"))
-                    .label(declared, "declared here")
-            });
+fn supply_global(cx: &mut Checker, id: ir::GlobalId, activation: &Activation, span: Span) -> Option<()> {
+    let address = match cx.parts.compile_time.linker.global_key(id) {
+        GlobalKey::Variable(global) => declarations::global_address(cx, global, span)?,
+        GlobalKey::Symbol(name) => {
+            let stack = cx.machine().call_stack(activation);
+            let problem = format!("`{name}` exists only at run time");
+            cx.report_as(Finding::Stopped { code: "ct-native", problem: &problem, stack: &stack, span });
             return None;
         }
-        self.lower_function(function, Target::COMPILE_TIME)?;
-        self.hand_over_code(span)
-    }
+        GlobalKey::ArgumentCount | GlobalKey::ArgumentVector => allocate(cx, cx.known.int64, span)?,
+    };
+    cx.machine().define_global(id, address);
+    Some(())
+}
 
-    fn supply_global(&mut self, id: ir::GlobalId, activation: &Activation, span: Span) -> Option<()> {
-        let address = match self.interpreter.linker.global_key(id) {
-            GlobalKey::Variable(global) => self.global_address(global, span)?,
-            GlobalKey::Symbol(name) => {
-                let stack = self.interpreter.machine.call_stack(activation);
-                let problem = format!("`{name}` exists only at run time");
-                self.report(|this| this.stopped_evaluation("ct-native", &problem, &stack, span));
-                return None;
-            }
-            GlobalKey::ArgumentCount | GlobalKey::ArgumentVector => self.allocate(self.known.int64, span)?,
-        };
-        self.interpreter.machine.define_global(id, address);
-        Some(())
+/// Gives the machine whatever has been lowered for it since the last time.
+fn hand_over_code(cx: &mut Checker, span: Span) -> Option<()> {
+    while let State { machine, linker, defined_data, .. } = &mut cx.parts.compile_time
+        && let Some(data) = linker.data().get(*defined_data)
+    {
+        let defined = machine.define_data(ir::DataId::from_index(*defined_data), data);
+        or_report(cx, defined, span)?;
+        cx.parts.compile_time.defined_data += 1;
     }
-
-    /// Gives the machine whatever has been lowered for it since the last time.
-    fn hand_over_code(&mut self, span: Span) -> Option<()> {
-        while let Some(data) = self.interpreter.linker.data.values().get(self.interpreter.defined_data) {
-            let defined =
-                self.interpreter.machine.define_data(ir::DataId::from_index(self.interpreter.defined_data), data);
-            self.or_report(defined, span)?;
-            self.interpreter.defined_data += 1;
-        }
-        for (id, function) in std::mem::take(&mut self.interpreter.linker.finished) {
-            self.interpreter.machine.define_function(id, function);
-        }
-        Some(())
+    for (id, function) in cx.parts.compile_time.linker.take_finished() {
+        cx.machine().define_function(id, function);
     }
+    Some(())
+}
 
-    fn report_trap(&mut self, trap: Trap, span: Span) {
-        let Trap { fault, stack } = trap;
-        self.report_stop(fault.into(), |this, code, problem| this.stopped_evaluation(code, problem, &stack, span));
-    }
+fn report_trap(cx: &mut Checker, trap: Trap, span: Span) {
+    let Trap { fault, stack } = trap;
+    report_stop(cx, fault.into(), |cx, code, problem| cx.word(Finding::Stopped { code, problem, stack: &stack, span }));
+}
 
-    /// `word` makes the diagnostic from a code and the problem. A spent budget stops the whole compilation.
-    pub(super) fn report_stop(&mut self, stop: Stop, word: impl FnOnce(&Self, &'static str, &str) -> Diagnostic) {
-        self.context.failed = true;
-        let may_wait =
-            matches!(stop, Stop::Fault(_)) && !self.context.is_probe && self.context.held_fault == Some(None);
-        let (code, problem, is_budget) = match stop {
-            Stop::Misuse(problem) => ("bad-syntax-tree", problem, false),
-            Stop::OverBudget(problem) => ("limit", problem, true),
-            Stop::Fault(fault) => (fault.code(), fault.to_string(), fault.is_budget()),
-            Stop::Reported => return,
-        };
-        if is_budget {
-            self.halt(word(self, code, &problem).help("if the work does end, raise the budgets with `--ct-budget`"));
-        } else if may_wait {
-            self.context.held_fault = Some(Some(Box::new(word(self, code, &problem))));
-        } else {
-            self.report(|this| word(this, code, &problem));
-        }
-    }
-
-    fn stopped_evaluation(&self, code: &'static str, problem: &str, stack: &[StackFrame], span: Span) -> Diagnostic {
-        let mut diagnostic = Diagnostic::error(code, span, format!("compile-time code stopped: {problem}"))
-            .here("while this was evaluated");
-        if let Some(frame) =
-            stack.iter().find(|frame| !self.sources.is_library(frame.span)).filter(|frame| !span.contains(frame.span))
-        {
-            diagnostic = diagnostic.label(frame.span, "it stopped here");
-        }
-        // The outermost frame is the expression itself.
-        let frames = &stack[..stack.len().saturating_sub(1)];
-        let runs: Vec<&[StackFrame]> = frames.chunk_by(|a, b| a.span == b.span).collect();
-        let line = |run: &&[StackFrame]| {
-            let times = if run.len() > 1 { format!(", {} times", run.len()) } else { String::new() };
-            format!("\n  in `{}` at {}{times}", run[0].function, self.sources.place(run[0].span))
-        };
-        let lines = crate::report::shortened(&runs, SHOWN_FRAMES, line, |count| format!("\n  … {count} more calls"));
-        if frames.is_empty() {
-            diagnostic
-        } else {
-            diagnostic.note(format!("call stack, innermost first:{}", lines.concat()))
-        }
+/// `word` makes the diagnostic from a code and the problem. A spent budget stops the whole compilation.
+pub fn report_stop(
+    cx: &mut Checker,
+    stop: Stop,
+    word: impl FnOnce(&mut Checker, &'static str, &str) -> Option<Diagnostic>,
+) {
+    cx.failed = true;
+    let may_wait = matches!(stop, Stop::Fault(_)) && !cx.is_probe && cx.order.held_fault == Some(None);
+    let (code, problem, is_budget) = match stop {
+        Stop::Misuse(problem) => ("bad-syntax-tree", problem, false),
+        Stop::OverBudget(problem) => ("limit", problem, true),
+        Stop::Fault(fault) => (fault.code(), fault.to_string(), fault.is_budget()),
+        Stop::Reported => return,
+    };
+    let is_heard = is_budget || !cx.is_probe && !cx.is_halted();
+    match is_heard.then(|| word(cx, code, &problem)).flatten() {
+        Some(error) if is_budget => cx.halt(error.help("if the work does end, raise the budgets with `--ct-budget`")),
+        Some(error) if may_wait => cx.order.held_fault = Some(Some(Box::new(error))),
+        Some(error) => cx.report(|_| error),
+        None => {}
     }
 }

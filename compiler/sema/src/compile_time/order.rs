@@ -3,42 +3,42 @@
 //! A ct expression is evaluated only when its value is needed, and in `next() - (x + next())` that of the second
 //! call is needed first.
 
-use crate::Compilation;
-use crate::model::*;
+use sparrow_hir::*;
 
-impl Compilation {
-    /// Notes that `expr` stands before whatever is checked next.
-    #[inline]
-    pub(crate) fn await_evaluation(&mut self, expr: ExprId) {
-        if self.expr(expr).is_constant && !self.context.in_ct {
-            self.context.is_guarded |= self.ty(expr).base() == self.known.bool;
-            if !self.is_pure(expr) {
-                self.context.waiting.push(expr);
-            }
+use super::evaluate::evaluate;
+use crate::Checker;
+
+/// Notes that `expr` stands before whatever is checked next.
+#[inline]
+pub fn await_evaluation(cx: &mut Checker, expr: ExprId) {
+    if cx.expr(expr).is_constant && !cx.in_ct {
+        cx.order.is_guarded |= cx.ty(expr).base() == cx.known.bool;
+        if !cx.is_pure(expr) {
+            cx.order.waiting.push(expr);
         }
     }
+}
 
-    /// Runs `check` on what stands after `earlier`.
-    #[inline]
-    pub(crate) fn following<T>(&mut self, earlier: ExprId, check: impl FnOnce(&mut Self) -> T) -> T {
-        let before = self.context.waiting.len();
-        self.await_evaluation(earlier);
-        let answer = check(self);
-        self.context.waiting.truncate(before);
-        answer
+/// Runs `check` on what stands after `earlier`.
+#[inline]
+pub fn following<T>(cx: &mut Checker, earlier: ExprId, check: impl FnOnce(&mut Checker) -> T) -> T {
+    let before = cx.order.waiting.len();
+    await_evaluation(cx, earlier);
+    let answer = check(cx);
+    cx.order.waiting.truncate(before);
+    answer
+}
+
+/// Evaluates `expr` once and for all, after what stands before it. An error is left for its use to report.
+pub fn evaluate_early(cx: &mut Checker, expr: ExprId) {
+    if !cx.is_pure(expr) && !cx.is_unevaluated {
+        evaluate_waiting(cx);
+        cx.probe(|cx| evaluate(cx, expr));
     }
+}
 
-    /// Evaluates `expr` once and for all, after what stands before it. An error is left for its use to report.
-    pub(crate) fn evaluate_early(&mut self, expr: ExprId) {
-        if !self.is_pure(expr) && !self.context.is_unevaluated {
-            self.evaluate_waiting();
-            self.probe(|this| this.evaluate(expr));
-        }
-    }
-
-    pub(super) fn evaluate_waiting(&mut self) {
-        for expr in std::mem::take(&mut self.context.waiting) {
-            self.probe(|this| this.evaluate(expr));
-        }
+pub fn evaluate_waiting(cx: &mut Checker) {
+    for expr in std::mem::take(&mut cx.order.waiting) {
+        cx.probe(|cx| evaluate(cx, expr));
     }
 }

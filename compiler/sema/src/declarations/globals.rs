@@ -1,108 +1,84 @@
 //! Variables of modules and packages.
 
+use sparrow_hir::*;
 use sparrow_syntax::{Span, Symbol};
 
-use crate::Compilation;
-use crate::driver::Job;
-use crate::model::*;
+use crate::reach::Job;
+use crate::{Checker, compile_time, expressions, objects, reach, statements};
 
-impl Compilation {
-    pub(crate) fn new_global(&mut self, name: Symbol, span: Span, written: WrittenVariable) -> GlobalId {
-        self.globals.push(Global {
-            name,
-            span,
-            scope: self.context.scope,
-            written,
-            shape: Query::Fresh,
-            build: Query::Fresh,
-            is_destroyed: true,
-            address: Query::Fresh,
-            is_queued: false,
-            is_table: false,
-        })
-    }
+pub fn new_global(cx: &mut Checker, name: Symbol, span: Span, written: WrittenVariable) -> GlobalId {
+    let scope = cx.scope;
+    cx.hir.globals.push(Global { name, span, scope, written, is_table: false, is_destroyed: true })
+}
 
-    /// The global's name as an expression.
-    pub(crate) fn global_value(&mut self, global: GlobalId, used: Span) -> ExprId {
-        self.adopt_around(self.globals[global].scope);
-        let Some(shape) = self.global_shape(global, used).filter(|shape| !shape.ty.is_error()) else {
-            return self.error_expr(used);
+/// A global that nothing declares: the run-time image of a ct object, which `build` makes.
+pub fn new_table(cx: &mut Checker, ty: Type, build: ExprId, is_destroyed: bool, span: Span) -> GlobalId {
+    let written = WrittenVariable { is_let: true, is_marked_ct: false, ty: None, value: None };
+    let (name, scope) = (Symbol::new("table"), cx.scope);
+    let table = cx.hir.globals.push(Global { name, span, scope, written, is_table: true, is_destroyed });
+    cx.parts.declarations.global_shapes.give(table, VariableShape { ty: ty.constant(), is_ct: false, value: None });
+    cx.parts.declarations.global_builds.give(table, build);
+    table
+}
+
+/// The global's name as an expression.
+pub fn global_value(cx: &mut Checker, global: GlobalId, used: Span) -> ExprId {
+    reach::need_instances_around(cx, cx.globals[global].scope);
+    let Some(shape) = global_shape(cx, global, used).filter(|shape| !shape.ty.is_error()) else {
+        return cx.hir.error(used);
+    };
+    if shape.is_ct {
+        return match global_address(cx, global, used) {
+            Some(address) => cx.hir.constant(ExprKind::Object(address), shape.ty, used),
+            None => cx.hir.error(used),
         };
-        if shape.is_ct {
-            return match self.global_address(global, used) {
-                Some(address) => self.constant(ExprKind::Object(address), shape.ty, used),
-                None => self.error_expr(used),
-            };
-        }
-        if !std::mem::replace(&mut self.globals[global].is_queued, true) {
-            self.queue(Job::Global(global));
-        }
-        self.run_time_expr(ExprKind::Global(global), shape.ty, used)
     }
+    cx.query(|it| &mut it.declarations.used_globals, global, |cx| reach::queue(cx, Job::Global(global)));
+    cx.hir.run_time(ExprKind::Global(global), shape.ty, used)
+}
 
-    pub(crate) fn global_shape(&mut self, global: GlobalId, used: Span) -> Option<VariableShape> {
-        let Global { name, span, scope, written, shape, .. } = self.globals[global];
-        match shape {
-            Query::Done(shape) => return Some(shape),
-            Query::Running => {
-                self.report_cycle("the type of", name, span, used);
-                return None;
-            }
-            Query::Fresh => self.globals[global].shape = Query::Running,
-        }
-        let shape = self.within(scope, |this| {
-            let shape = this.variable_shape(written, span);
-            shape.value.into_iter().for_each(|value| this.excuse_untaken_faults(value));
-            shape
-        });
-        self.globals[global].shape = Query::Done(shape);
-        Some(shape)
-    }
+pub fn global_shape(cx: &mut Checker, global: GlobalId, used: Span) -> Option<VariableShape> {
+    let Global { name, span, scope, written, .. } = cx.globals[global];
+    let find = |cx: &mut Checker| {
+        let shape = statements::variable_shape(cx, written, span);
+        shape.value.into_iter().for_each(|value| compile_time::excuse_untaken_faults(cx, value));
+        shape
+    };
+    let shape = cx.query(|it| &mut it.declarations.global_shapes, global, |cx| cx.within(scope, find));
+    shape.or_else(|| cx.report_cycle("the type of", name, span, used))
+}
 
-    /// What builds the global at the destination.
-    pub(crate) fn global_build(&mut self, global: GlobalId) -> Option<ExprId> {
-        let Global { name, span, scope, written, build, .. } = self.globals[global];
-        match build {
-            Query::Done(build) => return Some(build),
-            Query::Running => {
-                self.report_cycle("the value of", name, span, span);
-                return None;
-            }
-            Query::Fresh => {}
+/// What builds the global at the destination.
+pub fn global_build(cx: &mut Checker, global: GlobalId) -> Option<ExprId> {
+    let Global { name, span, scope, written, .. } = cx.globals[global];
+    let shape = global_shape(cx, global, span)?;
+    let find = |cx: &mut Checker| {
+        let build = statements::variable_build(cx, written, shape, span);
+        expressions::finish_code(cx, build);
+        if !shape.is_ct {
+            objects::destructor_of(cx, shape.ty, span);
         }
-        let shape = self.global_shape(global, span)?;
-        self.globals[global].build = Query::Running;
-        let build = self.within(scope, |this| {
-            let build = this.variable_build(written, shape, span);
-            this.finish_code(build);
-            if !shape.is_ct {
-                this.destructor(shape.ty, span);
-            }
-            build
-        });
-        self.globals[global].build = Query::Done(build);
-        Some(build)
-    }
+        build
+    };
+    let build = cx.query(|it| &mut it.declarations.global_builds, global, |cx| cx.within(scope, find));
+    build.or_else(|| cx.report_cycle("the value of", name, span, span))
+}
 
-    /// Where compile-time code finds the global, which is constructed on first use.
-    pub(crate) fn global_address(&mut self, global: GlobalId, used: Span) -> Option<u64> {
-        let Global { name, span, scope, address, .. } = self.globals[global];
-        match address {
-            Query::Done(address) => return address,
-            Query::Running => {
-                self.report_cycle("the value of", name, span, used);
-                return None;
-            }
-            Query::Fresh => self.globals[global].address = Query::Running,
-        }
-        let address = self.within(scope, |this| {
-            let (shape, build) = (this.global_shape(global, span)?, this.global_build(global)?);
-            let address = this.allocate(shape.ty, span)?;
-            // Its constructor may refer to it, as it may at run time.
-            this.globals[global].address = Query::Done(Some(address));
-            this.build_at(address, shape.ty, build).then_some(address)
-        });
-        self.globals[global].address = Query::Done(address);
-        address
-    }
+/// Where compile-time code finds the global, which is constructed on first use.
+pub fn global_address(cx: &mut Checker, global: GlobalId, used: Span) -> Option<u64> {
+    let Global { name, span, scope, .. } = cx.globals[global];
+    let find = |cx: &mut Checker| {
+        let (shape, build) = (global_shape(cx, global, span)?, global_build(cx, global)?);
+        let address = compile_time::allocate(cx, shape.ty, span)?;
+        // Its constructor may refer to it, as it may at run time.
+        cx.parts.declarations.global_addresses.give(global, Some(address));
+        compile_time::build_at(cx, address, shape.ty, build).then_some(address)
+    };
+    let address = cx.query(|it| &mut it.declarations.global_addresses, global, |cx| cx.within(scope, find));
+    address.or_else(|| cx.report_cycle("the value of", name, span, used))?
+}
+
+/// The global's type, if it has been found.
+pub fn known_shape(cx: &Checker, global: GlobalId) -> Option<VariableShape> {
+    cx.parts.declarations.global_shapes.known(&global).copied()
 }

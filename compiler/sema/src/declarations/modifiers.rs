@@ -1,43 +1,11 @@
 //! Reading `[a, b(c)]`, and what each modifier may stand on.
 
+use sparrow_hir::*;
 use sparrow_syntax::ast::Literal;
 use sparrow_syntax::{Diagnostic, Node, NodeId, NodeList, Span, Symbol};
 
-use crate::Compilation;
-use crate::intrinsics::Intrinsic;
-use crate::model::Access;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flag {
-    Public,
-    Protected,
-    Private,
-    Ct,
-    Rt,
-    AutoCt,
-    CtGeneric,
-    Macro,
-    Convert,
-    InitCtor,
-    NoDefault,
-    Bitcopiable,
-    AutoBitcopiable,
-    Native,
-    NoInline,
-    Override,
-    Reflective,
-    Explicit,
-    Precedence,
-    Test,
-    Refusal,
-    BlameCaller,
-    Intrinsic,
-    Inline,
-    Cold,
-    NoReturn,
-    Forwards,
-    Unaliased,
-}
+use crate::Checker;
+use crate::errors::Finding;
 
 const FUNCTION: u8 = 1;
 const CTOR: u8 = 2;
@@ -84,147 +52,99 @@ const TABLE: [(Flag, &str, u8, &str); 28] = [
 /// The flags from this one on are the library's alone, and so free to change.
 const FIRST_LIBRARY_FLAG: usize = Flag::Intrinsic as usize;
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Modifiers {
-    flags: u32,
-    pub access: Option<Access>,
-    pub native: Option<Symbol>,
-    /// What to tell a caller for whom the function's clause fails.
-    pub refusal: Option<Symbol>,
-    pub intrinsic: Option<Intrinsic>,
-    pub precedence: Option<NodeId>,
+/// `outer` with the modifiers in `list` added.
+pub fn read_modifiers(cx: &mut Checker, list: NodeList, outer: Modifiers) -> Modifiers {
+    cx.nodes(list).into_iter().fold(outer, |modifiers, node| add_modifier(cx, node, modifiers).unwrap_or(modifiers))
 }
 
-impl Modifiers {
-    pub fn generating_nothing() -> Self {
-        Self::default().with(Flag::NoDefault).with(Flag::Bitcopiable)
+fn add_modifier(cx: &mut Checker, node: NodeId, modifiers: Modifiers) -> Option<Modifiers> {
+    let span = cx.span(node);
+    let (name, arguments) = match cx.ast.node(node) {
+        Node::Error => return None,
+        Node::Call { callee, arguments } => (cx.ast.symbol(callee), cx.nodes(arguments)),
+        _ => (cx.ast.symbol(node), Default::default()),
+    };
+    let name = name.map_or("", Symbol::as_str);
+    let known = if cx.sources.is_library(span) { &TABLE[..] } else { &TABLE[..FIRST_LIBRARY_FLAG] };
+    let Some(&(flag, ..)) = known.iter().find(|row| row.1 == name) else {
+        let known: Vec<&str> = known.iter().map(|row| row.1).collect();
+        cx.report_as(Finding::UnknownModifier { span, known: &known });
+        return None;
+    };
+    let mut modifiers = modifiers.with(flag);
+    match (flag, &arguments[..]) {
+        (Flag::Native, &[text]) => modifiers.native = Some(modifier_text(cx, text)?),
+        (Flag::Refusal, &[text]) => modifiers.refusal = Some(modifier_text(cx, text)?),
+        (Flag::Intrinsic, &[text]) => {
+            let name = modifier_text(cx, text)?;
+            modifiers.intrinsic = Intrinsic::named(name.as_str());
+            if modifiers.intrinsic.is_none() {
+                cx.fail("bad-modifier", span, |_| format!("the compiler has no intrinsic `{name}`"));
+            }
+        }
+        (Flag::Precedence, &[level]) => modifiers.precedence = Some(level),
+        (Flag::Native | Flag::Refusal | Flag::Intrinsic | Flag::Precedence, _) => {
+            cx.fail("bad-modifier", span, |_| format!("`{name}` takes one argument"));
+            return None;
+        }
+        (_, [_, ..]) => _ = cx.fail("bad-modifier", span, |_| format!("`{name}` takes no arguments")),
+        (Flag::Public, _) => modifiers.access = Some(Access::Public),
+        (Flag::Protected, _) => modifiers.access = Some(Access::Protected),
+        (Flag::Private, _) => modifiers.access = Some(Access::Private),
+        (Flag::Ct, _) => modifiers = modifiers.without(Flag::Rt),
+        (Flag::Rt, _) => modifiers = modifiers.without(Flag::Ct),
+        _ => {}
     }
-
-    #[inline]
-    pub fn has(self, flag: Flag) -> bool {
-        self.flags & 1 << flag as u32 != 0
-    }
-
-    pub fn with(self, flag: Flag) -> Self {
-        Self { flags: self.flags | 1 << flag as u32, ..self }
-    }
-
-    pub fn without(self, flag: Flag) -> Self {
-        Self { flags: self.flags & !(1 << flag as u32), ..self }
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.flags == 0
-    }
+    Some(modifiers)
 }
 
-impl Compilation {
-    /// `outer` with the modifiers in `list` added.
-    pub(crate) fn read_modifiers(&mut self, list: NodeList, outer: Modifiers) -> Modifiers {
-        self.nodes(list)
-            .into_iter()
-            .fold(outer, |modifiers, node| self.add_modifier(node, modifiers).unwrap_or(modifiers))
+fn modifier_text(cx: &mut Checker, node: NodeId) -> Option<Symbol> {
+    if let Node::Literal(Literal::String(text)) = cx.ast.node(node)
+        && let Ok(text) = std::str::from_utf8(cx.ast.text(text))
+        && !text.is_empty()
+        && !text.contains('\0')
+    {
+        return Some(Symbol::new(text));
     }
+    cx.fail("bad-modifier", cx.span(node), |_| "expected some text in quotes".to_owned());
+    None
+}
 
-    fn add_modifier(&mut self, node: NodeId, modifiers: Modifiers) -> Option<Modifiers> {
-        let span = self.span(node);
-        let (name, arguments) = match self.ast.node(node) {
-            Node::Error => return None,
-            Node::Call { callee, arguments } => (self.ast.symbol(callee), self.nodes(arguments)),
-            _ => (self.ast.symbol(node), Default::default()),
-        };
-        let name = name.map_or("", Symbol::as_str);
-        let known = if self.sources.is_library(span) { &TABLE[..] } else { &TABLE[..FIRST_LIBRARY_FLAG] };
-        let Some(&(flag, ..)) = known.iter().find(|row| row.1 == name) else {
-            self.report(|this| {
-                let message = format!("unknown modifier `{}`", this.sources.text(span));
-                let diagnostic = Diagnostic::error("unknown-modifier", span, message);
-                match crate::report::nearest(name, known.iter().map(|row| row.1)) {
-                    Some(near) if arguments.is_empty() => {
-                        diagnostic.fix(format!("write `{near}`"), [(span, near.into())])
-                    }
-                    _ => diagnostic,
+/// Drops, and reports, each modifier that cannot stand on `target`.
+pub fn fit_modifiers(cx: &mut Checker, mut modifiers: Modifiers, target: NodeId) -> Modifiers {
+    if modifiers.is_empty() {
+        return modifiers;
+    }
+    let (kind, span): (u8, Span) = match cx.ast.node(target) {
+        Node::Function { name, .. } => match cx.ast.symbol(name) {
+            Some(sparrow_syntax::sym::CTOR | sparrow_syntax::sym::CTOR_FROM_CT) => (CTOR, cx.span(name)),
+            Some(sparrow_syntax::sym::DTOR) => (DTOR, cx.span(name)),
+            _ => (FUNCTION, cx.span(name)),
+        },
+        Node::Datatype { name, .. } => (DATATYPE, cx.span(name)),
+        Node::Package { name, .. } | Node::Concept { name, .. } | Node::Using { name, .. } => {
+            (OTHER_DECLARATION, cx.span(name))
+        }
+        Node::Variable { .. } | Node::UsingPath { .. } => (OTHER_DECLARATION, cx.span(target)),
+        Node::Import(_) => (IMPORT, cx.span(target)),
+        Node::If { condition: head, .. } | Node::While { condition: head, .. } | Node::For { name: head, .. } => {
+            (CONTROL, cx.span(head))
+        }
+        Node::Error => return modifiers,
+        _ => (0, cx.span(target)),
+    };
+    for (flag, name, allowed, subjects) in TABLE {
+        if modifiers.has(flag) && allowed & kind == 0 {
+            modifiers = modifiers.without(flag);
+            let written = cx.declaring.modifier_list.filter(|list| list.file == span.file && list.end <= span.start);
+            cx.report(|_| {
+                let message = format!("`[{name}]` applies only to {subjects}");
+                match written {
+                    Some(list) => Diagnostic::error("misplaced-modifier", list, message).label(span, "applied to this"),
+                    None => Diagnostic::error("misplaced-modifier", span, message),
                 }
             });
-            return None;
-        };
-        let mut modifiers = modifiers.with(flag);
-        match (flag, &arguments[..]) {
-            (Flag::Native, &[text]) => modifiers.native = Some(self.modifier_text(text)?),
-            (Flag::Refusal, &[text]) => modifiers.refusal = Some(self.modifier_text(text)?),
-            (Flag::Intrinsic, &[text]) => {
-                let name = self.modifier_text(text)?;
-                modifiers.intrinsic = Intrinsic::named(name.as_str());
-                if modifiers.intrinsic.is_none() {
-                    self.fail("bad-modifier", span, |_| format!("the compiler has no intrinsic `{name}`"));
-                }
-            }
-            (Flag::Precedence, &[level]) => modifiers.precedence = Some(level),
-            (Flag::Native | Flag::Refusal | Flag::Intrinsic | Flag::Precedence, _) => {
-                self.fail("bad-modifier", span, |_| format!("`{name}` takes one argument"));
-                return None;
-            }
-            (_, [_, ..]) => _ = self.fail("bad-modifier", span, |_| format!("`{name}` takes no arguments")),
-            (Flag::Public, _) => modifiers.access = Some(Access::Public),
-            (Flag::Protected, _) => modifiers.access = Some(Access::Protected),
-            (Flag::Private, _) => modifiers.access = Some(Access::Private),
-            (Flag::Ct, _) => modifiers = modifiers.without(Flag::Rt),
-            (Flag::Rt, _) => modifiers = modifiers.without(Flag::Ct),
-            _ => {}
         }
-        Some(modifiers)
     }
-
-    fn modifier_text(&mut self, node: NodeId) -> Option<Symbol> {
-        if let Node::Literal(Literal::String(text)) = self.ast.node(node)
-            && let Ok(text) = std::str::from_utf8(self.ast.text(text))
-            && !text.is_empty()
-            && !text.contains('\0')
-        {
-            return Some(Symbol::new(text));
-        }
-        self.fail("bad-modifier", self.span(node), |_| "expected some text in quotes".to_owned());
-        None
-    }
-
-    /// Drops, and reports, each modifier that cannot stand on `target`.
-    pub(crate) fn fit_modifiers(&mut self, mut modifiers: Modifiers, target: NodeId) -> Modifiers {
-        if modifiers.is_empty() {
-            return modifiers;
-        }
-        let (kind, span): (u8, Span) = match self.ast.node(target) {
-            Node::Function { name, .. } => match self.ast.symbol(name) {
-                Some(sparrow_syntax::sym::CTOR | sparrow_syntax::sym::CTOR_FROM_CT) => (CTOR, self.span(name)),
-                Some(sparrow_syntax::sym::DTOR) => (DTOR, self.span(name)),
-                _ => (FUNCTION, self.span(name)),
-            },
-            Node::Datatype { name, .. } => (DATATYPE, self.span(name)),
-            Node::Package { name, .. } | Node::Concept { name, .. } | Node::Using { name, .. } => {
-                (OTHER_DECLARATION, self.span(name))
-            }
-            Node::Variable { .. } | Node::UsingPath { .. } => (OTHER_DECLARATION, self.span(target)),
-            Node::Import(_) => (IMPORT, self.span(target)),
-            Node::If { condition: head, .. } | Node::While { condition: head, .. } | Node::For { name: head, .. } => {
-                (CONTROL, self.span(head))
-            }
-            Node::Error => return modifiers,
-            _ => (0, self.span(target)),
-        };
-        for (flag, name, allowed, subjects) in TABLE {
-            if modifiers.has(flag) && allowed & kind == 0 {
-                modifiers = modifiers.without(flag);
-                let written = self.record.modifier_list.filter(|list| list.file == span.file && list.end <= span.start);
-                self.report(|_| {
-                    let message = format!("`[{name}]` applies only to {subjects}");
-                    match written {
-                        Some(list) => {
-                            Diagnostic::error("misplaced-modifier", list, message).label(span, "applied to this")
-                        }
-                        None => Diagnostic::error("misplaced-modifier", span, message),
-                    }
-                });
-            }
-        }
-        modifiers
-    }
+    modifiers
 }

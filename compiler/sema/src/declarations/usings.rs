@@ -1,59 +1,51 @@
 //! What `using name = value` stands for.
 
+use sparrow_hir::*;
 use sparrow_syntax::Span;
 
-use crate::Compilation;
-use crate::model::*;
+use crate::{Checker, compile_time, expressions, reach, scopes};
 
-impl Compilation {
-    pub(crate) fn using_meaning(&mut self, using: UsingId, used: Span) -> Meaning {
-        let meaning = self.find_using_meaning(using, used);
-        if matches!(meaning, Meaning::Value(value) if self.is_error(value) || !self.expr(value).is_constant) {
-            self.adopt_around(self.usings[using].scope);
-        }
-        meaning
+pub fn using_meaning(cx: &mut Checker, using: UsingId, used: Span) -> Meaning {
+    let meaning = cx.query(|it| &mut it.declarations.usings, using, |cx| find_using_meaning(cx, using));
+    let meaning = meaning.unwrap_or_else(|| {
+        cx.report_cycle::<()>("the `using`", cx.usings[using].name, cx.usings[using].span, used);
+        Meaning::Value(cx.hir.error(used))
+    });
+    if matches!(meaning, Meaning::Value(value) if cx.is_error(value) || !cx.expr(value).is_constant) {
+        reach::need_instances_around(cx, cx.usings[using].scope);
     }
+    meaning
+}
 
-    fn find_using_meaning(&mut self, using: UsingId, used: Span) -> Meaning {
-        let Using { name, span, scope, value, is_marked_ct, meaning } = self.usings[using];
-        match meaning {
-            Query::Done(meaning) => return meaning,
-            Query::Running => {
-                self.report_cycle("the `using`", name, span, used);
-                return Meaning::Value(self.error_expr(used));
-            }
-            Query::Fresh => self.usings[using].meaning = Query::Running,
-        }
-        let meaning = self.within(scope, |this| match this.in_ct_if(is_marked_ct, |this| this.meaning(value)) {
-            // Another name for a variable follows its changes, even at compile time.
-            Meaning::Value(expr) if this.expr(expr).is_constant || is_marked_ct => {
-                match this.ast.symbol(value).map(|name| this.lookup(name)) {
-                    Some(decls @ Decls::One(_))
-                        if this.any_decl(decls, |kind| matches!(kind, DeclKind::Variable(_))) =>
-                    {
-                        Meaning::Decls(decls)
-                    }
-                    _ => Meaning::Value(this.snapshot(expr)),
+/// Whether the present work is part of finding out what `using` stands for.
+pub fn awaits_using(cx: &mut Checker, using: UsingId) -> bool {
+    cx.awaits(|it| &mut it.declarations.usings, using)
+}
+
+fn find_using_meaning(cx: &mut Checker, using: UsingId) -> Meaning {
+    let Using { name, span, scope, value, is_marked_ct } = cx.usings[using];
+    cx.within(scope, |cx| match cx.in_ct_if(is_marked_ct, |cx| expressions::meaning_of(cx, value)) {
+        // Another name for a variable follows its changes, even at compile time.
+        Meaning::Value(expr) if cx.expr(expr).is_constant || is_marked_ct => {
+            match cx.ast.symbol(value).map(|name| scopes::lookup(cx, name)) {
+                Some(decls @ Decls::One(_)) if cx.any_decl(decls, |kind| matches!(kind, DeclKind::Variable(_))) => {
+                    Meaning::Decls(decls)
                 }
+                _ => Meaning::Value(compile_time::snapshot(cx, expr)),
             }
-            Meaning::Decls(decls) if this.names_unfinished_using(decls) => {
-                this.report_cycle("the `using`", name, span, this.span(value));
-                Meaning::Value(this.error_expr(span))
-            }
-            Meaning::Value(expr) => {
-                this.excuse_untaken_faults(expr);
-                Meaning::Value(expr)
-            }
-            meaning => meaning,
-        });
-        self.usings[using].meaning = Query::Done(meaning);
-        meaning
-    }
+        }
+        Meaning::Decls(decls) if names_unfinished_using(cx, decls) => {
+            cx.report_cycle::<()>("the `using`", name, span, cx.span(value));
+            Meaning::Value(cx.hir.error(span))
+        }
+        Meaning::Value(expr) => {
+            compile_time::excuse_untaken_faults(cx, expr);
+            Meaning::Value(expr)
+        }
+        meaning => meaning,
+    })
+}
 
-    fn names_unfinished_using(&self, decls: Decls) -> bool {
-        self.any_decl(
-            decls,
-            |kind| matches!(kind, DeclKind::Using(using) if self.usings[using].meaning == Query::Running),
-        )
-    }
+fn names_unfinished_using(cx: &Checker, decls: Decls) -> bool {
+    cx.any_decl(decls, |kind| matches!(kind, DeclKind::Using(using) if cx.parts.declarations.usings.is_open(&using)))
 }

@@ -1,192 +1,187 @@
 //! `\f`.
 
-use sparrow_syntax::{Diagnostic, Node, NodeId, NodeList, Span, Symbol, sym};
+use sparrow_hir::*;
+use sparrow_syntax::{Node, NodeId, NodeList, Span, Symbol, sym};
 
+use super::call::{call_checked, call_operator, check_callee};
+use super::check::as_type;
+use super::lambdas::check_lambda;
 use super::members::{Member, Method};
-use crate::Compilation;
-use crate::calls::{Attempt, Callees, Choice, Rules};
-use crate::declarations::Flag;
-use crate::model::*;
+use super::names::{has_candidates, value_of};
+use super::packs::check_arguments;
+use crate::calls::{Attempt, Callees, Choice, Request, Rules};
+use crate::errors::Finding;
+use crate::{Checker, calls, conversions, datatypes, functions, reach, scopes};
 
 const MODULE: &str = "prelude/functionPtr.spr";
 
-impl Compilation {
-    pub(crate) fn function_pointer(&mut self, mut operand: NodeId, span: Span) -> ExprId {
-        while let Node::Parenthesised(inner) = self.ast.node(operand) {
-            operand = inner;
+pub fn function_pointer(cx: &mut Checker, mut operand: NodeId, span: Span) -> ExprId {
+    while let Node::Parenthesised(inner) = cx.ast.node(operand) {
+        operand = inner;
+    }
+    let (callee, nodes) = match cx.ast.node(operand) {
+        Node::Call { callee, arguments } => (callee, Some(cx.nodes(arguments))),
+        _ => (operand, None),
+    };
+    let (member, name, focus) = cx.unevaluated(|cx| check_callee(cx, callee));
+    let mut arguments =
+        nodes.as_ref().map_or(Default::default(), |nodes| cx.unevaluated(|cx| check_arguments(cx, nodes)));
+    let member = match member {
+        Member::Plain(meaning) if nodes.is_some() => {
+            call_operator_of(cx, meaning, focus).map_or(member, Member::Method)
         }
-        let (callee, nodes) = match self.ast.node(operand) {
-            Node::Call { callee, arguments } => (callee, Some(self.nodes(arguments))),
-            _ => (operand, None),
-        };
-        let (member, name, focus) = self.unevaluated(|this| this.callee(callee));
-        let mut arguments =
-            nodes.as_ref().map_or(Default::default(), |nodes| self.unevaluated(|this| this.arguments(nodes)));
-        let member = match member {
-            Member::Plain(meaning) if nodes.is_some() => {
-                self.call_operator_of(meaning, focus).map_or(member, Member::Method)
-            }
-            _ => member,
-        };
-        let request = match member {
-            _ if self.any_error(&arguments) => return self.error_expr(span),
-            Member::Plain(Meaning::Value(value)) if self.is_error(value) => return value,
-            Member::Plain(Meaning::Value(_)) => return self.not_a_function(focus),
-            Member::Plain(Meaning::Decls(decls)) if nodes.is_none() => {
-                return self.pointer_to_named(decls, focus, span);
-            }
-            Member::Plain(Meaning::Decls(decls)) => Self::plain_request(name, Callees::Named(decls), &arguments, focus),
-            Member::Method(method) => {
-                if let (None, Callees::Named(decls)) = (&nodes, method.callees) {
-                    let taking = self.taking_first(decls, method.receiver);
-                    if taking != Decls::None {
-                        return self.pointer_to_named(taking, focus, span);
-                    }
+        _ => member,
+    };
+    let request = match member {
+        _ if cx.any_error(&arguments) => return cx.hir.error(span),
+        Member::Plain(Meaning::Value(value)) if cx.is_error(value) => return value,
+        Member::Plain(Meaning::Value(_)) => return not_a_function(cx, focus),
+        Member::Plain(Meaning::Decls(decls)) if nodes.is_none() => {
+            return pointer_to_named(cx, decls, focus, span);
+        }
+        Member::Plain(Meaning::Decls(decls)) => Request::by_name(name, Callees::Named(decls), &arguments, focus),
+        Member::Method(method) => {
+            if let (None, Callees::Named(decls)) = (&nodes, method.callees) {
+                let taking = taking_first(cx, decls, method.receiver);
+                if taking != Decls::None {
+                    return pointer_to_named(cx, taking, focus, span);
                 }
-                arguments.insert(0, method.receiver);
-                method.request(&arguments, focus)
             }
+            arguments.insert(0, method.receiver);
+            method.request(&arguments, focus)
+        }
+    };
+    match calls::choose(cx, request) {
+        Some(Choice::Function { function, .. }) => pointer_to(cx, function, span),
+        Some(_) => not_a_function(cx, focus),
+        None => cx.hir.error(span),
+    }
+}
+
+/// The `()` functions of the object that `meaning` is, if it is one and has any.
+fn call_operator_of(cx: &mut Checker, meaning: Meaning, span: Span) -> Option<Method> {
+    if matches!(meaning, Meaning::Decls(decls) if has_candidates(cx, Callees::Named(decls), span)) {
+        return None;
+    }
+    let object = cx.unevaluated(|cx| value_of(cx, meaning, span));
+    call_operator(cx, object, span)
+}
+
+fn not_a_function(cx: &mut Checker, span: Span) -> ExprId {
+    cx.fail("not-a-function", span, |cx| format!("`\\` needs a function, and `{}` is not one", cx.sources.text(span)))
+}
+
+/// The functions that are not generic and whose first parameter takes `receiver` best.
+fn taking_first(cx: &mut Checker, decls: Decls, receiver: ExprId) -> Decls {
+    let mut ranked = Vec::new();
+    for (decl, route) in cx.entries(decls) {
+        let DeclKind::Function(template) = cx.decls[decl].kind else { continue };
+        let Some(parameters) = functions::parameters_of(cx, template).filter(|parameters| !parameters.is_generic)
+        else {
+            continue;
         };
-        match self.choose(request) {
-            Some(Choice::Function { function, .. }) => self.pointer_to(function, span),
-            Some(_) => self.not_a_function(focus),
-            None => self.error_expr(span),
+        let function = calls::only_instance(cx, template, &parameters);
+        let Some(first) = cx.functions[function].parameters.first().map(|first| first.ty) else { continue };
+        let rank = calls::attempts(cx, |cx, attempt| {
+            Some((attempt == Attempt::Second, conversions::rank_of(cx, receiver, first, Rules::new(attempt), true)?))
+        });
+        ranked.extend(rank.map(|rank| (rank, (decl, route))));
+    }
+    let best = ranked.iter().map(|entry| entry.0).min();
+    let entries: Vec<_> = ranked.into_iter().filter(|entry| Some(entry.0) == best).map(|entry| entry.1).collect();
+    cx.hir.decls_of(&entries)
+}
+
+fn pointer_to_named(cx: &mut Checker, decls: Decls, focus: Span, span: Span) -> ExprId {
+    let mut overloads = Vec::new();
+    for (decl, _) in cx.entries(decls) {
+        if let DeclKind::Function(template) = cx.decls[decl].kind {
+            let Some(parameters) = functions::parameters_of(cx, template) else { return cx.hir.error(span) };
+            overloads.push((template, parameters));
         }
     }
-
-    /// The `()` functions of the object that `meaning` is, if it is one and has any.
-    fn call_operator_of(&mut self, meaning: Meaning, span: Span) -> Option<Method> {
-        if matches!(meaning, Meaning::Decls(decls) if self.has_candidates(Callees::Named(decls), span)) {
-            return None;
-        }
-        let object = self.unevaluated(|this| this.value_of(meaning, span));
-        self.call_operator(object, span)
+    let Some((template, first)) = overloads.first() else { return not_a_function(cx, focus) };
+    if overloads.len() == 1 && !first.is_generic {
+        let function = calls::only_instance(cx, *template, first);
+        return pointer_to(cx, function, span);
     }
-
-    fn not_a_function(&mut self, span: Span) -> ExprId {
-        self.fail("not-a-function", span, |this| {
-            format!("`\\` needs a function, and `{}` is not one", this.sources.text(span))
-        })
-    }
-
-    /// The functions that are not generic and whose first parameter takes `receiver` best.
-    fn taking_first(&mut self, decls: Decls, receiver: ExprId) -> Decls {
-        let mut ranked = Vec::new();
-        for (decl, route) in self.entries(decls) {
-            let DeclKind::Function(template) = self.decls[decl].kind else { continue };
-            let Some(parameters) = self.parameters(template).filter(|parameters| !parameters.is_generic) else {
-                continue;
-            };
-            let function = self.only_instance(template, &parameters);
-            let Some(first) = self.functions[function].parameters.first().map(|first| first.ty) else { continue };
-            let rank = self.attempts(|this, attempt| {
-                Some((attempt == Attempt::Second, this.rank(receiver, first, Rules::new(attempt), true)?))
-            });
-            ranked.extend(rank.map(|rank| (rank, (decl, route))));
-        }
-        let best = ranked.iter().map(|entry| entry.0).min();
-        let entries: Vec<_> = ranked.into_iter().filter(|entry| Some(entry.0) == best).map(|entry| entry.1).collect();
-        self.decls_of(&entries)
-    }
-
-    fn pointer_to_named(&mut self, decls: Decls, focus: Span, span: Span) -> ExprId {
-        let mut overloads = Vec::new();
-        for (decl, _) in self.entries(decls) {
-            if let DeclKind::Function(template) = self.decls[decl].kind {
-                let Some(parameters) = self.parameters(template) else { return self.error_expr(span) };
-                overloads.push((template, parameters));
-            }
-        }
-        let Some((template, first)) = overloads.first() else { return self.not_a_function(focus) };
-        if overloads.len() == 1 && !first.is_generic {
-            let function = self.only_instance(*template, first);
-            return self.pointer_to(function, span);
-        }
-        let count = first.list.len();
-        if overloads.iter().any(|(_, it)| it.is_generic) && overloads.iter().all(|(_, it)| it.list.len() == count) {
-            let is_mutable = |index: usize| {
-                let mut types = overloads.iter().map(|(_, it)| it.list[index].ty);
-                types.all(|ty| matches!(ty, ParameterType::Known(ty) if ty.category() == Category::Mutable))
-            };
-            let types: Vec<Type> = (0..count)
-                .map(|index| if is_mutable(index) { self.known.any_type.mutable() } else { self.known.any_type })
-                .collect();
-            return self.forwarding_lambda(decls, &types, span);
-        }
-        self.fail_with(span, |this| {
-            let name = this.templates[*template].name;
-            let diagnostic = Diagnostic::error("ambiguous-name", focus, format!("`{name}` has several overloads"))
-                .help(format!("write `\\{name}(arguments)` to name the one that such a call would choose"));
-            overloads
-                .iter()
-                .take(5)
-                .fold(diagnostic, |diagnostic, &(template, _)| diagnostic.note(this.describe_template_at(template)))
-        })
-    }
-
-    /// `(fun (a: A, b: B) = f(a, b))`.
-    fn forwarding_lambda(&mut self, decls: Decls, types: &[Type], span: Span) -> ExprId {
-        let (mut bindings, mut arguments) = (Vec::new(), Vec::new());
-        for (index, &ty) in types.iter().enumerate() {
-            let name = self.ast.add(Node::Identifier(Symbol::new(&format!("(argument {})", index + 1))), span);
-            let ty = self.type_constant(ty, span);
-            let (names, ty) = (self.ast.add_list(&[name]), Some(self.embed(Meaning::Value(ty), span)));
-            bindings.push(self.ast.add(Node::Binding { names, ty, value: None }, span));
-            arguments.push(name);
-        }
-        let (callee, arguments, bindings) =
-            (self.embed(Meaning::Decls(decls), span), self.ast.add_list(&arguments), self.ast.add_list(&bindings));
-        let function = Node::Function {
-            name: self.ast.add(Node::Identifier(sym::CALL), span),
-            parameters: Some(self.ast.add(Node::Parameters(bindings), span)),
-            result: None,
-            clause: None,
-            body: Some(self.ast.add(Node::Call { callee, arguments }, span)),
-            expression_body: true,
+    let count = first.list.len();
+    if overloads.iter().any(|(_, it)| it.is_generic) && overloads.iter().all(|(_, it)| it.list.len() == count) {
+        let is_mutable = |index: usize| {
+            let mut types = overloads.iter().map(|(_, it)| it.list[index].ty);
+            types.all(|ty| matches!(ty, ParameterType::Known(ty) if ty.category() == Category::Mutable))
         };
-        let function = self.ast.add(function, span);
-        self.lambda(NodeList::EMPTY, function, span)
+        let types: Vec<Type> = (0..count)
+            .map(|index| if is_mutable(index) { cx.known.any_type.mutable() } else { cx.known.any_type })
+            .collect();
+        return forwarding_lambda(cx, decls, &types, span);
     }
+    let templates: Vec<TemplateId> = overloads.iter().map(|overload| overload.0).collect();
+    cx.fail_as(span, Finding::SeveralOverloads { templates: &templates, span: focus })
+}
 
-    fn pointer_to(&mut self, function: FunctionId, span: Span) -> ExprId {
-        let result = self.result_type(function, span);
-        let Function { name, is_ct, modifiers, ref parameters, .. } = self.functions[function];
-        let passed = parameters.iter().filter(|parameter| matches!(parameter.passed, Passed::AtRunTime(_)));
-        let types: Vec<Type> = [result].into_iter().chain(passed.map(|parameter| parameter.ty)).collect();
-        let problem = match () {
-            () if modifiers.has(Flag::Macro) => "is a macro",
-            () if is_ct && !self.context.in_ct => "exists only at compile time",
-            () if types.iter().any(|ty| ty.is_lazy()) => "has a lazy parameter",
-            () => "",
-        };
-        if !problem.is_empty() {
-            return self.fail("not-a-function", span, |_| format!("`{name}` {problem}, so it has no address"));
-        }
-        if result.is_error() {
-            self.note_dependence(function, span)
-        } else {
-            self.note_use(function, span)
-        }
-        let Some(DeclKind::GenericDatatype(template)) = self.library_declaration(MODULE, "FunctionPtr") else {
-            return self.error_expr(span);
-        };
-        let arguments: Vec<ExprId> = types.into_iter().map(|ty| self.type_constant(ty, span)).collect();
-        let generic = Callees::Type(Type::of_concept(self.instance_concept(template)));
-        let ty = self.call_checked(sym::BACKSLASH, generic, &arguments, span.into());
-        let ty = self.as_type(ty);
-        self.add_expr(ExprKind::FunctionAddress(function), ty.base(), span, self.context.in_ct)
+/// `(fun (a: A, b: B) = f(a, b))`.
+fn forwarding_lambda(cx: &mut Checker, decls: Decls, types: &[Type], span: Span) -> ExprId {
+    let (mut bindings, mut arguments) = (Vec::new(), Vec::new());
+    for (index, &ty) in types.iter().enumerate() {
+        let name = cx.hir.ast.add(Node::Identifier(Symbol::new(&format!("(argument {})", index + 1))), span);
+        let ty = cx.hir.type_constant(ty, span);
+        let (names, ty) = (cx.hir.ast.add_list(&[name]), Some(cx.hir.embed(Meaning::Value(ty), span)));
+        bindings.push(cx.hir.ast.add(Node::Binding { names, ty, value: None }, span));
+        arguments.push(name);
     }
+    let (callee, arguments, bindings) =
+        (cx.hir.embed(Meaning::Decls(decls), span), cx.hir.ast.add_list(&arguments), cx.hir.ast.add_list(&bindings));
+    let function = Node::Function {
+        name: cx.hir.ast.add(Node::Identifier(sym::CALL), span),
+        parameters: Some(cx.hir.ast.add(Node::Parameters(bindings), span)),
+        result: None,
+        clause: None,
+        body: Some(cx.hir.ast.add(Node::Call { callee, arguments }, span)),
+        expression_body: true,
+    };
+    let function = cx.hir.ast.add(function, span);
+    check_lambda(cx, NodeList::EMPTY, function, span)
+}
 
-    /// A type as an argument of `template`. Those of `FunctionPtr` are read as parameter types.
-    pub(crate) fn type_argument(&mut self, template: TemplateId, ty: Type) -> Type {
-        let Template { modifiers, scope, .. } = self.templates[template];
-        let is_function_ptr = modifiers.native.is_some()
-            && self.is_library_scope(scope)
-            && self.library_declaration(MODULE, "FunctionPtr") == Some(DeclKind::GenericDatatype(template));
-        match ty.category() {
-            _ if !is_function_ptr => ty,
-            Category::Const if !self.is_bitwise(ty) => ty.plain().modeless(),
-            _ => ty.modeless(),
-        }
+fn pointer_to(cx: &mut Checker, function: FunctionId, span: Span) -> ExprId {
+    let result = functions::result_type(cx, function, span);
+    let Function { name, is_ct, modifiers, ref parameters, .. } = cx.functions[function];
+    let passed = parameters.iter().filter(|parameter| matches!(parameter.passed, Passed::AtRunTime(_)));
+    let types: Vec<Type> = [result].into_iter().chain(passed.map(|parameter| parameter.ty)).collect();
+    let problem = match () {
+        () if modifiers.has(Flag::Macro) => "is a macro",
+        () if is_ct && !cx.in_ct => "exists only at compile time",
+        () if types.iter().any(|ty| ty.is_lazy()) => "has a lazy parameter",
+        () => "",
+    };
+    if !problem.is_empty() {
+        return cx.fail("not-a-function", span, |_| format!("`{name}` {problem}, so it has no address"));
+    }
+    if result.is_error() {
+        reach::note_dependence(cx, function, span)
+    } else {
+        reach::note_use(cx, function, span)
+    }
+    let Some(DeclKind::GenericDatatype(template)) = scopes::library_declaration(cx, MODULE, "FunctionPtr") else {
+        return cx.hir.error(span);
+    };
+    let arguments: Vec<ExprId> = types.into_iter().map(|ty| cx.hir.type_constant(ty, span)).collect();
+    let generic = Callees::Type(Type::of_concept(datatypes::instance_concept(cx.hir, template)));
+    let ty = call_checked(cx, sym::BACKSLASH, generic, &arguments, span.into());
+    let ty = as_type(cx, ty);
+    cx.hir.add_expr(ExprKind::FunctionAddress(function), ty.base(), span, cx.in_ct)
+}
+
+/// A type as an argument of `template`. Those of `FunctionPtr` are read as parameter types.
+pub fn type_argument(cx: &mut Checker, template: TemplateId, ty: Type) -> Type {
+    let Template { modifiers, scope, .. } = cx.templates[template];
+    let is_function_ptr = modifiers.native.is_some()
+        && cx.is_library_scope(scope)
+        && scopes::library_declaration(cx, MODULE, "FunctionPtr") == Some(DeclKind::GenericDatatype(template));
+    match ty.category() {
+        _ if !is_function_ptr => ty,
+        Category::Const if !datatypes::is_bitwise(cx, ty) => ty.plain().modeless(),
+        _ => ty.modeless(),
     }
 }

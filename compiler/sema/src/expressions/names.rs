@@ -1,224 +1,245 @@
 //! What a name means as an expression.
 
 use smallvec::SmallVec;
+use sparrow_hir::*;
 use sparrow_syntax::{Diagnostic, Span, Symbol, sym};
 
-use crate::Compilation;
+use super::call::call_declarations;
+use super::check::as_type;
+use super::members::{field_of, member_of_body};
+use super::packs::{is_expansion, pack_element};
 use crate::calls::Callees;
-use crate::model::*;
+use crate::errors::Finding;
+use crate::{Checker, calls, datatypes, declarations, record, scopes};
 
-impl Compilation {
-    /// `has_arguments` says whether the name is followed by `(`.
-    pub(crate) fn name(&mut self, name: Symbol, span: Span, has_arguments: bool) -> Meaning {
-        let found = self.lookup(name);
-        if let Decls::One(decl) = found
-            && let DeclKind::Variable(variable) = self.decls[decl].kind
-        {
-            self.record_name(span, found);
-            return Meaning::Value(self.use_variable(variable, span));
-        }
-        let mut decls = self.without_aliases(found, span);
-        if !self.hides_fields(decls, has_arguments)
-            && let Some(member) = self.member_of_this(name, span)
-        {
-            return member;
-        }
-        // The module's own name is often that of something else, as in `printRange.spr`.
-        if !self.any_decl(decls, |kind| !matches!(kind, DeclKind::ModuleName(_))) {
-            let convenient = self.lookup_convenience(name);
-            if convenient != Decls::None {
-                decls = self.without_aliases(convenient, span);
-            }
-        }
-        if decls == Decls::None {
-            return Meaning::Value(self.unknown_name(name, span));
-        }
-        self.check_hidden_field(name, decls, span, has_arguments);
-        self.record_name(span, decls);
-        Meaning::Decls(decls)
+/// `has_arguments` says whether the name is followed by `(`.
+pub fn resolve_name(cx: &mut Checker, name: Symbol, span: Span, has_arguments: bool) -> Meaning {
+    let found = scopes::lookup(cx, name);
+    if let Decls::One(decl) = found
+        && let DeclKind::Variable(variable) = cx.decls[decl].kind
+    {
+        record::note_name(cx, span, found);
+        return Meaning::Value(use_variable(cx, variable, span));
     }
-
-    fn hides_fields(&mut self, decls: Decls, has_arguments: bool) -> bool {
-        self.entries(decls).into_iter().any(|(decl, _)| match self.decls[decl].kind {
-            DeclKind::ModuleName(_) => false,
-            DeclKind::Function(template) if !has_arguments => self.needs_no_arguments(template),
-            _ => true,
-        })
+    let mut decls = scopes::without_aliases(cx, found, span);
+    if !hides_fields(cx.hir, decls, has_arguments)
+        && let Some(member) = member_of_this(cx, name, span)
+    {
+        return member;
     }
-
-    /// Judged by the syntax alone, since the signature may be what is being checked.
-    fn needs_no_arguments(&self, template: TemplateId) -> bool {
-        use sparrow_syntax::Node;
-        let Some(Node::Parameters(bindings)) = self.template_header(template).0.map(|node| self.ast.node(node)) else {
-            return true;
-        };
-        self.ast.list(bindings).iter().all(|&binding| match self.ast.node(binding) {
-            Node::Binding { ty, value, .. } => value.is_some() || ty.is_some_and(|ty| self.is_expansion(ty)),
-            _ => true,
-        })
-    }
-
-    /// `this`, in the body or the result type of a function that has it.
-    pub(crate) fn this_value(&mut self, span: Span) -> Option<ExprId> {
-        self.context.function?;
-        let decls = self.lookup(sym::THIS);
-        let is_value = self.any_decl(decls, |kind| {
-            matches!(kind, DeclKind::Variable(_) | DeclKind::Constant(_) | DeclKind::Capture(_))
-        });
-        is_value.then(|| self.value_of(Meaning::Decls(decls), span))
-    }
-
-    fn member_of_this(&mut self, name: Symbol, span: Span) -> Option<Meaning> {
-        let this = self.this_value(span)?;
-        if self.is_error(this) {
-            return Some(Meaning::Value(this));
-        }
-        let decls = self.lookup_inside(self.datatypes[self.ty(this).datatype()].body, name);
-        (decls != Decls::None).then(|| self.member_of_body(this, decls, span, span))
-    }
-
-    #[inline]
-    pub(crate) fn use_variable(&mut self, variable: ExprId, span: Span) -> ExprId {
-        match *self.expr(variable) {
-            Expr { kind: ExprKind::Local(local), ty, .. } if ty.is_lazy() => {
-                self.call_result(ExprKind::Force(local), ty.eager(), false, span.into())
-            }
-            _ => self.respan(variable, span),
+    // The module's own name is often that of something else, as in `printRange.spr`.
+    if !cx.any_decl(decls, |kind| !matches!(kind, DeclKind::ModuleName(_))) {
+        let convenient = scopes::lookup_convenience(cx, name);
+        if convenient != Decls::None {
+            decls = scopes::without_aliases(cx, convenient, span);
         }
     }
-
-    /// The value of a name that stands alone: its one declaration that is not a function, or else a call.
-    pub(crate) fn value_of(&mut self, meaning: Meaning, span: Span) -> ExprId {
-        let decls = match meaning {
-            Meaning::Value(value) => return value,
-            Meaning::Decls(decls) => decls,
-        };
-        match self.only_non_function(decls, span) {
-            Ok(Some(decl)) => self.value_of_declaration(decl, span),
-            Ok(None) => {
-                let Some(&(first, _)) = self.entries(decls).first() else { return self.error_expr(span) };
-                let name = self.decls[first].name;
-                let call = self.call_declarations(name, decls, &[], span.into());
-                self.value_of(call, span)
-            }
-            Err(error) => error,
-        }
+    if decls == Decls::None {
+        return Meaning::Value(cx.fail_as(span, Finding::UnknownName { name, span }));
     }
+    check_hidden_field(cx, name, decls, span, has_arguments);
+    record::note_name(cx, span, decls);
+    Meaning::Decls(decls)
+}
 
-    pub(crate) fn only_non_function(&mut self, decls: Decls, span: Span) -> Result<Option<DeclId>, ExprId> {
-        let mut entries = self.entries(decls);
-        entries.retain(|&mut (decl, _)| !matches!(self.decls[decl].kind, DeclKind::Function(_)));
-        let Some(nearest) = entries.iter().map(|entry| entry.1).min() else { return Ok(None) };
-        entries.retain(|entry| entry.1 == nearest);
-        let is_generic = |&(decl, _): &(DeclId, Route)| matches!(self.decls[decl].kind, DeclKind::GenericDatatype(_));
-        if entries.iter().filter(|entry| !is_generic(entry)).count() == 1 {
-            entries.retain(|entry| !is_generic(entry));
-        }
-        if let [(only, _)] = entries[..] {
-            return Ok(Some(only));
-        }
-        Err(self.fail_with(span, |this| {
-            let name = this.decls[entries[0].0].name;
-            let mut diagnostic =
-                Diagnostic::error("ambiguous-name", span, format!("`{name}` has several declarations here"));
-            for &(decl, _) in entries.iter().take(4) {
-                diagnostic = diagnostic.note(format!("one is at {}", this.sources.place(this.decls[decl].span)));
-            }
-            diagnostic
-        }))
+fn hides_fields(hir: &mut Program, decls: Decls, has_arguments: bool) -> bool {
+    hir.entries(decls).into_iter().any(|(decl, _)| match hir.decls[decl].kind {
+        DeclKind::ModuleName(_) => false,
+        DeclKind::Function(template) if !has_arguments => needs_no_arguments(hir, template),
+        _ => true,
+    })
+}
+
+/// Judged by the syntax alone, since the signature may be what is being checked.
+fn needs_no_arguments(hir: &Program, template: TemplateId) -> bool {
+    use sparrow_syntax::Node;
+    let Some(Node::Parameters(bindings)) = hir.template_header(template).0.map(|node| hir.ast.node(node)) else {
+        return true;
+    };
+    hir.ast.list(bindings).iter().all(|&binding| match hir.ast.node(binding) {
+        Node::Binding { ty, value, .. } => value.is_some() || ty.is_some_and(|ty| is_expansion(hir, ty)),
+        _ => true,
+    })
+}
+
+/// `this`, in the body or the result type of a function that has it.
+pub fn this_value(cx: &mut Checker, span: Span) -> Option<ExprId> {
+    cx.function?;
+    let decls = scopes::lookup(cx, sym::THIS);
+    let is_value =
+        cx.any_decl(decls, |kind| matches!(kind, DeclKind::Variable(_) | DeclKind::Constant(_) | DeclKind::Capture(_)));
+    is_value.then(|| value_of(cx, Meaning::Decls(decls), span))
+}
+
+fn member_of_this(cx: &mut Checker, name: Symbol, span: Span) -> Option<Meaning> {
+    let object = this_value(cx, span)?;
+    if cx.is_error(object) {
+        return Some(Meaning::Value(object));
     }
+    let decls = scopes::lookup_inside(cx, cx.datatypes[cx.ty(object).datatype()].body, name);
+    (decls != Decls::None).then(|| member_of_body(cx, object, decls, span, span))
+}
 
-    pub(crate) fn value_of_declaration(&mut self, decl: DeclId, span: Span) -> ExprId {
-        let Decl { name, kind, .. } = self.decls[decl];
-        match kind {
-            DeclKind::Variable(variable) => self.use_variable(variable, span),
-            DeclKind::Constant(value) => self.respan(value, span),
-            DeclKind::Global(global) => self.global_value(global, span),
-            DeclKind::Datatype(datatype) | DeclKind::OwnInstance(datatype) => {
-                self.type_constant(Type::of(datatype), span)
-            }
-            DeclKind::Concept(concept) => self.type_constant(Type::of_concept(concept), span),
-            DeclKind::GenericDatatype(template) => {
-                let concept = self.instance_concept(template);
-                self.type_constant(Type::of_concept(concept), span)
-            }
-            DeclKind::Using(using) => match self.using_meaning(using, span) {
-                Meaning::Value(value) => self.respan(value, span),
-                named => self.value_of(named, span),
-            },
-            DeclKind::Capture(index) => {
-                let closure = self.name(sym::CLOSURE, span, false);
-                let closure = self.value_of(closure, span);
-                self.field_of(closure, index, span)
-            }
-            DeclKind::Pack(pack) => match self.pack_element(pack, name, span) {
-                Some(element) => self.value_of_declaration(element, span),
-                None => self.error_expr(span),
-            },
-            DeclKind::Field(datatype, index) if self.context.is_unevaluated => {
-                let ty = self.field_type(datatype, index, span);
-                self.placeholder(if ty.is_place() { ty } else { ty.mutable() }, span)
-            }
-            DeclKind::Field(..) => self.fail("not-a-value", span, |_| format!("the field `{name}` needs an object")),
-            DeclKind::Function(_) => self.value_of(Meaning::Decls(Decls::One(decl)), span),
-            DeclKind::Package(_) | DeclKind::ImportAlias(_) | DeclKind::GenericPackage(_) => {
-                self.fail("not-a-value", span, |_| format!("`{name}` is a package, not a value"))
-            }
-            DeclKind::ModuleName(_) => self.unknown_name(name, span),
+#[inline]
+pub fn use_variable(cx: &mut Checker, variable: ExprId, span: Span) -> ExprId {
+    match *cx.expr(variable) {
+        Expr { kind: ExprKind::Local(local), ty, .. } if ty.is_lazy() => {
+            calls::call_result(cx, ExprKind::Force(local), ty.eager(), false, span.into())
         }
+        _ => cx.hir.respan(variable, span),
     }
+}
 
-    /// The scopes that `P.name` searches, where `P` has this meaning; otherwise the value of `P`.
-    pub(crate) fn qualifier(&mut self, meaning: Meaning, span: Span) -> Result<SmallVec<[ScopeId; 1]>, ExprId> {
-        let value = match meaning {
-            Meaning::Value(value) => value,
-            Meaning::Decls(decls) => {
-                let mut entries = self.entries(decls);
-                entries.retain(|&mut (decl, _)| !matches!(self.decls[decl].kind, DeclKind::Function(_)));
-                let package = |&(decl, _): &(DeclId, Route)| match self.decls[decl].kind {
-                    DeclKind::Package(scope) | DeclKind::ImportAlias(scope) | DeclKind::ModuleName(scope) => {
-                        Some(scope)
-                    }
-                    _ => None,
-                };
-                match entries.iter().min_by_key(|entry| (entry.1, package(entry).is_none())) {
-                    Some(nearest) if package(nearest).is_some() => {
-                        return Ok(entries.iter().filter_map(package).collect());
-                    }
-                    Some(_) => self.value_of(meaning, span),
-                    None => return Err(self.function_before_dot(span)),
+/// The value of a name that stands alone: its one declaration that is not a function, or else a call.
+pub fn value_of(cx: &mut Checker, meaning: Meaning, span: Span) -> ExprId {
+    let decls = match meaning {
+        Meaning::Value(value) => return value,
+        Meaning::Decls(decls) => decls,
+    };
+    match only_non_function(cx, decls, span) {
+        Ok(Some(decl)) => value_of_declaration(cx, decl, span),
+        Ok(None) => {
+            let Some(&(first, _)) = cx.entries(decls).first() else { return cx.hir.error(span) };
+            let name = cx.decls[first].name;
+            let call = call_declarations(cx, name, decls, &[], span.into());
+            value_of(cx, call, span)
+        }
+        Err(error) => error,
+    }
+}
+
+pub fn only_non_function(cx: &mut Checker, decls: Decls, span: Span) -> Result<Option<DeclId>, ExprId> {
+    let mut entries = cx.entries(decls);
+    entries.retain(|&mut (decl, _)| !matches!(cx.decls[decl].kind, DeclKind::Function(_)));
+    let Some(nearest) = entries.iter().map(|entry| entry.1).min() else { return Ok(None) };
+    entries.retain(|entry| entry.1 == nearest);
+    let is_generic = |&(decl, _): &(DeclId, Route)| matches!(cx.decls[decl].kind, DeclKind::GenericDatatype(_));
+    if entries.iter().filter(|entry| !is_generic(entry)).count() == 1 {
+        entries.retain(|entry| !is_generic(entry));
+    }
+    if let [(only, _)] = entries[..] {
+        return Ok(Some(only));
+    }
+    Err(cx.fail_with(span, |cx| {
+        let name = cx.decls[entries[0].0].name;
+        let mut diagnostic =
+            Diagnostic::error("ambiguous-name", span, format!("`{name}` has several declarations here"));
+        for &(decl, _) in entries.iter().take(4) {
+            diagnostic = diagnostic.note(format!("one is at {}", cx.sources.place(cx.decls[decl].span)));
+        }
+        diagnostic
+    }))
+}
+
+pub fn value_of_declaration(cx: &mut Checker, decl: DeclId, span: Span) -> ExprId {
+    let Decl { name, kind, .. } = cx.decls[decl];
+    match kind {
+        DeclKind::Variable(variable) => use_variable(cx, variable, span),
+        DeclKind::Constant(value) => cx.hir.respan(value, span),
+        DeclKind::Global(global) => declarations::global_value(cx, global, span),
+        DeclKind::Datatype(datatype) | DeclKind::OwnInstance(datatype) => {
+            cx.hir.type_constant(Type::of(datatype), span)
+        }
+        DeclKind::Concept(concept) => cx.hir.type_constant(Type::of_concept(concept), span),
+        DeclKind::GenericDatatype(template) => {
+            let concept = datatypes::instance_concept(cx.hir, template);
+            cx.hir.type_constant(Type::of_concept(concept), span)
+        }
+        DeclKind::Using(using) => match declarations::using_meaning(cx, using, span) {
+            Meaning::Value(value) => cx.hir.respan(value, span),
+            named => value_of(cx, named, span),
+        },
+        DeclKind::Capture(index) => {
+            let closure = resolve_name(cx, sym::CLOSURE, span, false);
+            let closure = value_of(cx, closure, span);
+            field_of(cx, closure, index, span)
+        }
+        DeclKind::Pack(pack) => match pack_element(cx, pack, name, span) {
+            Some(element) => value_of_declaration(cx, element, span),
+            None => cx.hir.error(span),
+        },
+        DeclKind::Field(datatype, index) if cx.is_unevaluated => {
+            let ty = datatypes::field_type(cx, datatype, index, span);
+            cx.hir.placeholder(if ty.is_place() { ty } else { ty.mutable() }, span)
+        }
+        DeclKind::Field(..) => cx.fail("not-a-value", span, |_| format!("the field `{name}` needs an object")),
+        DeclKind::Function(_) => value_of(cx, Meaning::Decls(Decls::One(decl)), span),
+        DeclKind::Package(_) | DeclKind::ImportAlias(_) | DeclKind::GenericPackage(_) => {
+            cx.fail("not-a-value", span, |_| format!("`{name}` is a package, not a value"))
+        }
+        DeclKind::ModuleName(_) => cx.fail_as(span, Finding::UnknownName { name, span }),
+    }
+}
+
+/// The scopes that `P.name` searches, where `P` has this meaning; otherwise the value of `P`.
+pub fn as_qualifier(cx: &mut Checker, meaning: Meaning, span: Span) -> Result<SmallVec<[ScopeId; 1]>, ExprId> {
+    let value = match meaning {
+        Meaning::Value(value) => value,
+        Meaning::Decls(decls) => {
+            let mut entries = cx.entries(decls);
+            entries.retain(|&mut (decl, _)| !matches!(cx.decls[decl].kind, DeclKind::Function(_)));
+            let package = |&(decl, _): &(DeclId, Route)| match cx.decls[decl].kind {
+                DeclKind::Package(scope) | DeclKind::ImportAlias(scope) | DeclKind::ModuleName(scope) => Some(scope),
+                _ => None,
+            };
+            match entries.iter().min_by_key(|entry| (entry.1, package(entry).is_none())) {
+                Some(nearest) if package(nearest).is_some() => {
+                    return Ok(entries.iter().filter_map(package).collect());
                 }
+                Some(_) => value_of(cx, meaning, span),
+                None => return Err(function_before_dot(cx, span)),
             }
-        };
-        if self.ty(value).base() != self.known.ty || !self.expr(value).is_constant {
-            return Err(value);
         }
-        match self.as_type(value) {
-            ty if ty.is_error() => Err(self.error_expr(span)),
-            ty if ty.concept().is_some() => Err(value),
-            ty => Ok([self.datatypes[ty.datatype()].body].into()),
+    };
+    if cx.ty(value).base() != cx.known.ty || !cx.expr(value).is_constant {
+        return Err(value);
+    }
+    match as_type(cx, value) {
+        ty if ty.is_error() => Err(cx.hir.error(span)),
+        ty if ty.concept().is_some() => Err(value),
+        ty => Ok([cx.datatypes[ty.datatype()].body].into()),
+    }
+}
+
+fn function_before_dot(cx: &mut Checker, span: Span) -> ExprId {
+    cx.fail_with(span, |cx| {
+        let written = cx.sources.text(span);
+        Diagnostic::error("not-a-value", span, format!("`{written}` is a function, which has no members")).fix(
+            format!("to use its result, write `{written}()`"),
+            [(Span { start: span.end, ..span }, "()".to_owned())],
+        )
+    })
+}
+
+/// Whether `callees` holds anything that overload resolution could choose.
+pub fn has_candidates(cx: &mut Checker, callees: Callees, span: Span) -> bool {
+    let Callees::Named(decls) = callees else { return true };
+    cx.entries(decls).into_iter().any(|(decl, _)| match cx.decls[decl].kind {
+        DeclKind::Function(template) => {
+            cx.templates[template].modifiers.intrinsic.is_none_or(|it| it.special().is_none())
         }
-    }
+        DeclKind::GenericDatatype(_) | DeclKind::GenericPackage(_) => true,
+        kind => calls::named_type(cx, kind, span).is_some(),
+    })
+}
 
-    pub(super) fn function_before_dot(&mut self, span: Span) -> ExprId {
-        self.fail_with(span, |this| {
-            let written = this.sources.text(span);
-            Diagnostic::error("not-a-value", span, format!("`{written}` is a function, which has no members")).fix(
-                format!("to use its result, write `{written}()`"),
-                [(Span { start: span.end, ..span }, "()".to_owned())],
-            )
-        })
-    }
-
-    /// Whether `callees` holds anything that overload resolution could choose.
-    pub(crate) fn has_candidates(&mut self, callees: Callees, span: Span) -> bool {
-        let Callees::Named(decls) = callees else { return true };
-        self.entries(decls).into_iter().any(|(decl, _)| match self.decls[decl].kind {
-            DeclKind::Function(template) => {
-                self.templates[template].modifiers.intrinsic.is_none_or(|it| it.special().is_none())
-            }
-            DeclKind::GenericDatatype(_) | DeclKind::GenericPackage(_) => true,
-            kind => self.named_type(kind, span).is_some(),
-        })
+/// Warns if `decls`, which a bare `name` means, are global and `this` has a field of that name.
+#[inline]
+fn check_hidden_field(cx: &mut Checker, name: Symbol, decls: Decls, span: Span, has_arguments: bool) {
+    let is_value = |kind| match kind {
+        DeclKind::Global(_) | DeclKind::Using(_) => true,
+        DeclKind::Function(_) => !has_arguments,
+        _ => false,
+    };
+    if cx.function.is_some()
+        && cx.any_decl(decls, is_value)
+        && !cx.is_probe
+        && !cx.sources.is_library(span)
+        && let Decls::One(object) = scopes::lookup(cx, sym::THIS)
+        && let DeclKind::Variable(object) = cx.decls[object].kind
+        && let Some(&field) = cx.scopes[cx.datatypes[cx.ty(object).datatype()].body].names.get(name).first()
+        && matches!(cx.decls[field].kind, DeclKind::Field(..))
+    {
+        cx.tell(Finding::HiddenField { decl: cx.entries(decls)[0].0, field, span });
     }
 }

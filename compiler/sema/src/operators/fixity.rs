@@ -1,16 +1,15 @@
 //! Reading `oper_precedence_<op>` and its kin from the scopes around an expression.
 
+use sparrow_hir::*;
 use sparrow_ir::{Scalar, arithmetic};
 use sparrow_syntax::{Diagnostic, Span, Symbol, sym};
 
 use super::fold::Fixity;
-use crate::Compilation;
-use crate::declarations::Flag;
-use crate::model::*;
+use crate::{Checker, compile_time, expressions, scopes};
 
 /// An operator's fixity in some scope, and where it comes from.
 #[derive(Clone, Copy)]
-pub(crate) struct Declared {
+pub struct DeclaredFixity {
     pub fixity: Fixity,
     pub is_typed: bool,
     /// `None` when the level is the default one.
@@ -18,6 +17,14 @@ pub(crate) struct Declared {
     pub associativity_from: Option<DeclId>,
     /// What a later import says, if it disagrees: its fixity, the declaration used, and the one passed over.
     pub rival: Option<(Fixity, DeclId, DeclId)>,
+}
+
+/// What a datatype declares about its part in operator calls.
+#[derive(Clone, Copy, Default)]
+pub struct OperandTraits {
+    pub priority: f64,
+    /// Whether operators see through it, on either side, to the result of its dot operator.
+    pub is_transparent: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,176 +60,155 @@ impl Value {
     }
 }
 
-impl Compilation {
-    /// Notes that `scope` has gained something that may change how operators group in it.
-    pub(crate) fn note_grouping_change(&mut self, scope: ScopeId) {
-        let was_consulted = std::mem::replace(&mut self.scopes[scope].affects_grouping, true);
-        if was_consulted && self.scopes[scope].kind == ScopeKind::Block {
-            self.operators.forget_fixities();
-        }
-    }
+/// Notes that `scope` has gained something that may change how operators group in it.
+pub fn note_grouping_change(hir: &mut Program, scope: ScopeId) {
+    hir.scopes[scope].grouping_changes += 1;
+}
 
-    /// The fixity of `name` in the present scope. `used` is where the operator is written.
-    #[inline]
-    pub(crate) fn fixity(&mut self, name: Symbol, used: Span) -> Declared {
-        let mut scopes = self.scope_chain(self.context.scope);
-        let scope = scopes.find(|&scope| self.scopes[scope].affects_grouping).unwrap_or(self.context.scope);
-        drop(scopes);
-        if let Some(&declared) = self.operators.fixities.get(&(scope, name)) {
-            return declared;
-        }
-        let before = self.provisional;
-        let declared = self.within(scope, |this| this.read_fixity(name, used));
-        if self.provisional == before {
-            self.operators.fixities.insert((scope, name), declared);
-        }
-        declared
-    }
+/// The fixity of `name` in the present scope. `used` is where the operator is written.
+#[inline]
+pub fn fixity_of(cx: &mut Checker, name: Symbol, used: Span) -> DeclaredFixity {
+    let nearest = cx.scope_chain(cx.scope).find(|&scope| cx.scopes[scope].grouping_changes > 0);
+    let scope = nearest.unwrap_or(cx.scope);
+    let key = (scope, cx.scopes[scope].grouping_changes, name);
+    cx.cached(|it| &mut it.operators.fixities, key, |cx| cx.within(scope, |cx| read_fixity(cx, name, used)))
+}
 
-    fn read_fixity(&mut self, name: Symbol, used: Span) -> Declared {
-        let mut setting =
-            |property: &str, operator: Symbol, kind| self.setting(&format!("oper_{property}_{operator}"), kind, used);
-        let own = setting("precedence", name, Kind::Level).filter(|own| own.value.number() > 0.0);
-        let default =
-            setting("precedence", sym::DEFAULT_LEVEL, Kind::Level).map_or(0.0, |it| it.value.number().max(0.0));
-        let associativity = setting("assoc", name, Kind::Int);
-        let [is_non_associative, is_chained, is_typed] = ["nonassoc", "chained", "typed"]
-            .map(|property| setting(property, name, Kind::Flag).is_some_and(|it| it.value == Value::Flag(true)));
-        let [family, second, kin] =
-            ["family", "second", "kin"].map(|property| setting(property, name, Kind::Name)?.value.name());
-        let fixity = Fixity {
-            name,
-            precedence: own.map_or(default, |own| own.value.number()),
-            is_right_associative: associativity.is_some_and(|it| it.value.number() < 0.0),
-            kin: kin.unwrap_or(name),
-            is_non_associative,
-            is_chained,
-            family,
-            second,
-        };
-        let rival_level = own.and_then(|own| {
-            let (level, decl) = own.rival?;
-            Some((
-                Fixity { precedence: if level.number() > 0.0 { level.number() } else { default }, ..fixity },
-                own.decl,
-                decl,
-            ))
+fn read_fixity(cx: &mut Checker, name: Symbol, used: Span) -> DeclaredFixity {
+    let mut setting =
+        |property: &str, operator: Symbol, kind| find_setting(cx, &format!("oper_{property}_{operator}"), kind, used);
+    let own = setting("precedence", name, Kind::Level).filter(|own| own.value.number() > 0.0);
+    let default = setting("precedence", sym::DEFAULT_LEVEL, Kind::Level).map_or(0.0, |it| it.value.number().max(0.0));
+    let associativity = setting("assoc", name, Kind::Int);
+    let [is_non_associative, is_chained, is_typed] = ["nonassoc", "chained", "typed"]
+        .map(|property| setting(property, name, Kind::Flag).is_some_and(|it| it.value == Value::Flag(true)));
+    let [family, second, kin] =
+        ["family", "second", "kin"].map(|property| setting(property, name, Kind::Name)?.value.name());
+    let fixity = Fixity {
+        name,
+        precedence: own.map_or(default, |own| own.value.number()),
+        is_right_associative: associativity.is_some_and(|it| it.value.number() < 0.0),
+        kin: kin.unwrap_or(name),
+        is_non_associative,
+        is_chained,
+        family,
+        second,
+    };
+    let rival_level = own.and_then(|own| {
+        let (level, decl) = own.rival?;
+        Some((
+            Fixity { precedence: if level.number() > 0.0 { level.number() } else { default }, ..fixity },
+            own.decl,
+            decl,
+        ))
+    });
+    let rival_side = associativity.and_then(|own| {
+        let (side, decl) = own.rival?;
+        Some((Fixity { is_right_associative: side.number() < 0.0, ..fixity }, own.decl, decl))
+    });
+    DeclaredFixity {
+        fixity,
+        is_typed,
+        precedence_from: own.map(|own| own.decl),
+        associativity_from: associativity.map(|own| own.decl),
+        rival: rival_level.or(rival_side),
+    }
+}
+
+fn find_setting(cx: &mut Checker, name: &str, kind: Kind, used: Span) -> Option<Setting> {
+    let decls = scopes::lookup(cx, Symbol::new(name));
+    let mut entries = cx.entries(decls);
+    let route = entries.iter().map(|entry| entry.1).min()?;
+    entries.retain(|entry| entry.1 == route);
+    if route == Route::Own {
+        expressions::only_non_function(cx, decls, used).ok()?;
+    }
+    let decl = entries[0].0;
+    let value = setting_value(cx, decl, kind, used)?;
+    let mut others = entries[1..].iter().filter_map(|&(other, _)| Some((setting_value(cx, other, kind, used)?, other)));
+    Some(Setting { value, decl, rival: others.find(|other| other.0 != value) })
+}
+
+fn setting_value(cx: &mut Checker, decl: DeclId, kind: Kind, used: Span) -> Option<Value> {
+    let Decl { name, span, .. } = cx.decls[decl];
+    let expr = expressions::value_of_declaration(cx, decl, used);
+    let value = read_setting(cx, expr, kind);
+    if value.is_none() && !cx.is_error(expr) {
+        cx.report(|cx| {
+            let wanted = match kind {
+                Kind::Level => "`Int` or `Float`",
+                Kind::Int => "`Int`",
+                Kind::Flag => "`Bool`",
+                Kind::Name => "`StringRef`",
+            };
+            let found = if cx.expr(expr).is_constant { cx.describe_value(expr) } else { "a run-time value".to_owned() };
+            Diagnostic::error("bad-fixity", span, format!("`{name}` must be a compile-time {wanted}, not {found}"))
+                .note(format!("it is needed at {}", cx.sources.place(used)))
         });
-        let rival_side = associativity.and_then(|own| {
-            let (side, decl) = own.rival?;
-            Some((Fixity { is_right_associative: side.number() < 0.0, ..fixity }, own.decl, decl))
-        });
-        Declared {
-            fixity,
-            is_typed,
-            precedence_from: own.map(|own| own.decl),
-            associativity_from: associativity.map(|own| own.decl),
-            rival: rival_level.or(rival_side),
-        }
     }
+    value
+}
 
-    fn setting(&mut self, name: &str, kind: Kind, used: Span) -> Option<Setting> {
-        let decls = self.lookup(Symbol::new(name));
-        let mut entries = self.entries(decls);
-        let route = entries.iter().map(|entry| entry.1).min()?;
-        entries.retain(|entry| entry.1 == route);
-        if route == Route::Own {
-            self.only_non_function(decls, used).ok()?;
+fn read_setting(cx: &mut Checker, expr: ExprId, kind: Kind) -> Option<Value> {
+    let ty = cx.ty(expr).base();
+    Some(match kind {
+        _ if !cx.expr(expr).is_constant => return None,
+        Kind::Level | Kind::Int if ty == cx.known.int => {
+            Value::Number(arithmetic::sign_extend(Scalar::I32, compile_time::scalar_value(cx, expr)?) as f64)
         }
-        let decl = entries[0].0;
-        let value = self.setting_value(decl, kind, used)?;
-        let mut others =
-            entries[1..].iter().filter_map(|&(other, _)| Some((self.setting_value(other, kind, used)?, other)));
-        Some(Setting { value, decl, rival: others.find(|other| other.0 != value) })
-    }
+        Kind::Level if ty == cx.known.float => {
+            Value::Number(Some(f64::from_bits(compile_time::scalar_value(cx, expr)?)).filter(|it| !it.is_nan())?)
+        }
+        Kind::Flag if ty == cx.known.bool => Value::Flag(compile_time::scalar_value(cx, expr)? != 0),
+        Kind::Name if ty == cx.known.string_ref => {
+            Value::Name(Symbol::new(&String::from_utf8_lossy(&compile_time::text_value(cx, expr)?)))
+        }
+        _ => return None,
+    })
+}
 
-    fn setting_value(&mut self, decl: DeclId, kind: Kind, used: Span) -> Option<Value> {
-        let Decl { name, span, .. } = self.decls[decl];
-        let expr = self.value_of_declaration(decl, used);
-        let value = self.read_setting(expr, kind);
-        if value.is_none() && !self.is_error(expr) {
-            self.report(|this| {
-                let wanted = match kind {
-                    Kind::Level => "`Int` or `Float`",
-                    Kind::Int => "`Int`",
-                    Kind::Flag => "`Bool`",
-                    Kind::Name => "`StringRef`",
-                };
-                let found =
-                    if this.expr(expr).is_constant { this.describe_value(expr) } else { "a run-time value".to_owned() };
-                Diagnostic::error("bad-fixity", span, format!("`{name}` must be a compile-time {wanted}, not {found}"))
-                    .note(format!("it is needed at {}", this.sources.place(used)))
+/// The level that `[precedence(n)]` gives an overload.
+pub fn own_precedence(cx: &mut Checker, template: TemplateId) -> Option<f64> {
+    let Template { modifiers, scope, .. } = cx.templates[template];
+    let written = modifiers.precedence?;
+    let read = |cx: &mut Checker| {
+        let expr = expressions::check_value(cx, written);
+        let level = read_setting(cx, expr, Kind::Level).map(Value::number);
+        if level.is_none() && !cx.is_error(expr) {
+            cx.fail("bad-fixity", cx.span(written), |_| {
+                "a precedence must be a compile-time `Int` or `Float`".to_owned()
             });
         }
-        value
-    }
-
-    fn read_setting(&mut self, expr: ExprId, kind: Kind) -> Option<Value> {
-        let ty = self.ty(expr).base();
-        Some(match kind {
-            _ if !self.expr(expr).is_constant => return None,
-            Kind::Level | Kind::Int if ty == self.known.int => {
-                Value::Number(arithmetic::sign_extend(Scalar::I32, self.scalar_value(expr)?) as f64)
-            }
-            Kind::Level if ty == self.known.float => {
-                Value::Number(Some(f64::from_bits(self.scalar_value(expr)?)).filter(|it| !it.is_nan())?)
-            }
-            Kind::Flag if ty == self.known.bool => Value::Flag(self.scalar_value(expr)? != 0),
-            Kind::Name if ty == self.known.string_ref => {
-                Value::Name(Symbol::new(&String::from_utf8_lossy(&self.text_value(expr)?)))
-            }
-            _ => return None,
-        })
-    }
-
-    /// The level that `[precedence(n)]` gives an overload.
-    pub(crate) fn own_precedence(&mut self, template: TemplateId) -> Option<f64> {
-        let Template { modifiers, scope, .. } = self.templates[template];
-        let written = modifiers.precedence?;
-        if let Some(&level) = self.operators.own_precedences.get(&template) {
-            return level;
-        }
-        self.operators.own_precedences.insert(template, None);
-        let level = self.within(scope, |this| {
-            let expr = this.expression(written);
-            let level = this.read_setting(expr, Kind::Level).map(Value::number);
-            if level.is_none() && !this.is_error(expr) {
-                this.fail("bad-fixity", this.span(written), |_| {
-                    "a precedence must be a compile-time `Int` or `Float`".to_owned()
-                });
-            }
-            level
-        });
-        self.operators.own_precedences.insert(template, level);
         level
-    }
+    };
+    cx.query(|it| &mut it.operators.own_precedences, template, |cx| cx.within(scope, read))?
+}
 
-    pub(crate) fn is_reflective(&mut self, template: TemplateId) -> bool {
-        let Template { modifiers, scope, span, .. } = self.templates[template];
-        modifiers.has(Flag::Reflective)
-            || !modifiers.has(Flag::Explicit)
-                && self
-                    .within(scope, |this| this.setting("oper_reflective", Kind::Flag, span))
-                    .is_some_and(|it| it.value == Value::Flag(true))
-    }
+pub fn is_reflective(cx: &mut Checker, template: TemplateId) -> bool {
+    let Template { modifiers, scope, span, .. } = cx.templates[template];
+    modifiers.has(Flag::Reflective)
+        || !modifiers.has(Flag::Explicit)
+            && cx
+                .within(scope, |cx| find_setting(cx, "oper_reflective", Kind::Flag, span))
+                .is_some_and(|it| it.value == Value::Flag(true))
+}
 
-    /// What `datatype` declares about its part in operator calls.
-    #[inline]
-    pub(crate) fn operand_traits(&mut self, datatype: DatatypeId, used: Span) -> OperandTraits {
-        let Datatype { operand_traits, body, .. } = self.datatypes[datatype];
-        operand_traits.unwrap_or_else(|| {
-            // Their values may use operators on this very datatype.
-            self.datatypes[datatype].operand_traits = Some(OperandTraits::default());
-            let [priority, is_transparent] =
-                [("oper_priority", Kind::Level), ("oper_transparent", Kind::Flag)].map(|(name, kind)| {
-                    self.within(body, |this| {
-                        let decls = this.lookup_inside(body, Symbol::new(name));
-                        this.setting_value(this.entries(decls).first()?.0, kind, used)
-                    })
-                });
-            let priority = priority.map_or(0.0, Value::number);
-            let traits = OperandTraits { priority, is_transparent: is_transparent == Some(Value::Flag(true)) };
-            *self.datatypes[datatype].operand_traits.insert(traits)
-        })
-    }
+#[inline]
+pub fn operand_traits(cx: &mut Checker, datatype: DatatypeId, used: Span) -> OperandTraits {
+    let read = |cx: &mut Checker| {
+        let body = cx.datatypes[datatype].body;
+        let [priority, is_transparent] =
+            [("oper_priority", Kind::Level), ("oper_transparent", Kind::Flag)].map(|(name, kind)| {
+                cx.within(body, |cx| {
+                    let decls = scopes::lookup_inside(cx, body, Symbol::new(name));
+                    setting_value(cx, cx.entries(decls).first()?.0, kind, used)
+                })
+            });
+        OperandTraits {
+            priority: priority.map_or(0.0, Value::number),
+            is_transparent: is_transparent == Some(Value::Flag(true)),
+        }
+    };
+    // Their values may use operators on this very datatype.
+    cx.query(|it| &mut it.operators.operand_traits, datatype, read).unwrap_or_default()
 }

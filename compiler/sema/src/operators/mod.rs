@@ -1,52 +1,60 @@
-//! Operators: grouping a flat sequence, and resolving each call in it.
+//! From a flat sequence to the function that each of its operators calls. The files follow `docs/operators.md`, and
+//! take `4 * 3 ** 2` through these steps:
+//!
+//! | file | job | gives |
+//! | --- | --- | --- |
+//! | `terms` | tells operands from operators | `4`, `3`, `2` and `*`, `**` |
+//! | `sequence` | drives the steps below, and checks each operand once | |
+//! | `fixity` | reads `oper_precedence_**` and its kin from the scopes around | 550, left; 551, right |
+//! | `grouping`, `fold` | groups by those alone, or with `by_type` by the overloads | `4 3 2 ** *` |
+//! | `resolve` | tries the steps below on one call, in order | |
+//! | `direct` | handles `===`, `:=` and `construct` itself | |
+//! | `stages` | looks in the six places, after any `overrides` | `**` in scope; `*` beside `Int` |
+//! | `fallbacks`, `dot` | rewrites the call, and looks again | |
+//!
+//! In each place, `calls` picks the best of the overloads, as it does for any call.
 
+mod by_type;
 mod direct;
 mod dot;
 mod fallbacks;
 mod fixity;
 pub mod fold;
-mod selection;
+mod grouping;
+mod overrides;
+mod resolve;
 mod sequence;
-mod typed;
-mod visible;
+mod stages;
+mod terms;
 
-use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
-use sparrow_syntax::{NodeId, Span, Symbol, sym};
+pub use self::by_type::Reading;
+pub use self::direct::same_object;
+pub use self::dot::through_dot_operators;
+pub use self::fixity::{DeclaredFixity, fixity_of, is_reflective, note_grouping_change, own_precedence};
+pub use self::fold::{Fixity, FoldError, Step};
+pub use self::grouping::{declared_fixities, fold_terms, folded_tree, new_sequence, tree_of_steps};
+pub use self::resolve::{infix, postfix, resolve_operator, try_operator};
+pub use self::sequence::{check_sequence, grouped_operator};
+pub use self::stages::{OperatorNames, lookup_operator_name, operator_names};
+pub use self::terms::Terms;
 
-pub(crate) use self::fixity::Declared;
-pub(crate) use self::sequence::Terms;
-pub(crate) use self::typed::Reading;
-use crate::Compilation;
+use smallvec::SmallVec;
+use sparrow_hir::*;
+use sparrow_syntax::{NodeId, Span, Symbol};
+
+use self::fixity::OperandTraits;
+use self::overrides::Visible;
 use crate::calls::Site;
-use crate::model::*;
+use crate::memo::{Cache, Memo};
 
 #[derive(Default)]
-pub(crate) struct OperatorCaches {
-    /// By symbol index.
-    names: Vec<Option<OperatorNames>>,
-    fixities: FxHashMap<(ScopeId, Symbol), Declared>,
-    visible: FxHashMap<(ScopeId, Symbol, Form), visible::Visible>,
-    own_precedences: FxHashMap<TemplateId, Option<f64>>,
-    /// How many transparent operands the present call has seen through.
-    unwrapped: usize,
-    /// The function that the last operator call resolved to.
-    pub last_called: Option<FunctionId>,
-}
-
-impl OperatorCaches {
-    pub fn forget_fixities(&mut self) {
-        self.fixities.clear();
-        self.visible.clear();
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct OperatorNames {
-    pub prefix: Symbol,
-    pub postfix: Symbol,
-    /// For `op=`, the `op`.
-    pub assigned: Option<Symbol>,
+pub struct State {
+    names: Memo<Symbol, OperatorNames, Cache>,
+    /// By the nearest scope that can change grouping, and the number of changes that it had.
+    fixities: Memo<(ScopeId, u32, Symbol), DeclaredFixity, Cache>,
+    own_precedences: Memo<TemplateId, Option<f64>>,
+    operand_traits: Memo<DatatypeId, OperandTraits>,
+    visible: Memo<(ScopeId, Symbol, Form), Visible, Cache>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,93 +65,28 @@ pub enum Form {
     Ternary,
 }
 
+/// One operator with its checked operands.
 #[derive(Clone)]
-pub(crate) struct OperatorCall {
+pub struct OperatorCall {
     pub name: Symbol,
     pub form: Form,
     pub operands: SmallVec<[ExprId; 3]>,
-    /// Where each operand is written, parentheses included.
+    /// Where each operand is written, parentheses included. Empty for a call that the compiler makes.
     pub operand_spans: SmallVec<[Span; 3]>,
     pub site: Site,
     /// The sequence that it is part of.
     pub sequence: Option<NodeId>,
 }
 
-impl Compilation {
-    #[inline]
-    pub(crate) fn operator_names(&mut self, name: Symbol) -> OperatorNames {
-        if let Some(&Some(names)) = self.operators.names.get(name.index()) {
-            return names;
-        }
-        let text = name.as_str();
-        let is_compound =
-            !matches!(name, sym::ASSIGN | sym::EQUAL | sym::NOT_EQUAL | sym::LESS_EQUAL | sym::GREATER_EQUAL);
-        let names = OperatorNames {
-            prefix: Symbol::new(&format!("pre_{text}")),
-            postfix: Symbol::new(&format!("post_{text}")),
-            assigned: text.strip_suffix('=').filter(|_| is_compound).map(Symbol::new),
-        };
-        if self.operators.names.len() <= name.index() {
-            self.operators.names.resize(name.index() + 1, None);
-        }
-        self.operators.names[name.index()] = Some(names);
-        names
-    }
+#[derive(Clone, Copy)]
+pub struct Resolved {
+    pub value: ExprId,
+    /// The function that does the work, apart from the `!` or `=` that a fallback adds.
+    pub function: Option<FunctionId>,
+}
 
-    /// Resolves an operator call, or reports why it cannot be.
-    pub(crate) fn operator(&mut self, call: &OperatorCall) -> ExprId {
-        self.operators.last_called = None;
-        if self.any_error(&call.operands) {
-            return self.error_expr(call.site.whole);
-        }
-        if let Some(direct) = self.handled_directly(call) {
-            return direct;
-        }
-        let Some(result) = self.try_operator(call).or_else(|| self.special_as_operator(call)) else {
-            self.report_failed_operator(call);
-            return self.error_expr(call.site.whole);
-        };
-        // A sign does not stop a literal from being one.
-        if call.form == Form::Prefix
-            && matches!(call.name, sym::PLUS | sym::MINUS)
-            && self.expr(call.operands[0]).is_int_literal
-            && self.expr(result).is_constant
-            && self.ty(result) == self.known.int
-            && let Some(kind) = self.evaluate(result)
-        {
-            return self.hir.exprs.push(Expr { kind, is_int_literal: true, ..*self.expr(result) });
-        }
-        result
-    }
-
-    #[inline]
-    pub(crate) fn try_operator(&mut self, call: &OperatorCall) -> Option<ExprId> {
-        self.attempts_on(&call.operands, |this, attempt| {
-            this.resolve_operator(call.name, call.form, &call.operands, attempt, call.site, &mut Vec::new())
-        })
-    }
-
-    /// `x typeOf` and the like, whose operands are checked by now.
-    fn special_as_operator(&mut self, call: &OperatorCall) -> Option<ExprId> {
-        let decls = self.lookup(call.name);
-        let special = self.special_among(decls)?;
-        let nodes: Vec<NodeId> =
-            call.operands.iter().map(|&operand| self.embed(Meaning::Value(operand), self.expr(operand).span)).collect();
-        let meaning = self.special(special, &nodes, call.site);
-        Some(self.value_of(meaning, call.site.whole))
-    }
-
-    /// An operator call that the compiler itself makes.
-    fn implied_operator(&mut self, name: Symbol, form: Form, operands: SmallVec<[ExprId; 3]>, span: Span) -> ExprId {
-        let operand_spans = SmallVec::new();
-        self.operator(&OperatorCall { name, form, operands, operand_spans, site: span.into(), sequence: None })
-    }
-
-    pub(crate) fn infix(&mut self, name: Symbol, left: ExprId, right: ExprId, span: Span) -> ExprId {
-        self.implied_operator(name, Form::Infix, smallvec![left, right], span)
-    }
-
-    pub(crate) fn postfix(&mut self, name: Symbol, operand: ExprId, span: Span) -> ExprId {
-        self.implied_operator(name, Form::Postfix, smallvec![operand], span)
+impl From<ExprId> for Resolved {
+    fn from(value: ExprId) -> Self {
+        Self { value, function: None }
     }
 }

@@ -1,75 +1,57 @@
 //! Loading modules, and finding names in scopes.
 
+mod declare;
 mod imports;
 mod lookup;
 mod modules;
 mod prelude;
 
-pub(crate) use lookup::{LookupCaches, Reach};
-pub(crate) use modules::Modules;
-pub(crate) use prelude::Known;
-use sparrow_syntax::{Span, Symbol};
+pub use self::declare::{add_decl, declare_unusable, new_decl, postpone};
+pub use self::imports::{
+    check_imports, declare_import, declare_using_path, import_sources, is_being_prepared, prepare,
+};
+pub use self::lookup::{Visibility, lookup, lookup_from, lookup_in, lookup_inside, without_aliases};
+pub use self::modules::{load_library_module, load_main_module, load_text};
+pub use self::prelude::{convenience_scope, library_declaration, load_prelude, lookup_convenience, prelude};
 
-use crate::Compilation;
-use crate::model::*;
+use std::path::PathBuf;
 
-impl Compilation {
-    pub(crate) fn new_scope(&mut self, kind: ScopeKind, parent: ScopeId) -> ScopeId {
-        let Scope { module, function, instantiation, in_ct, declares_ct, .. } = self.scopes[parent];
-        self.scopes.push(Scope {
-            parent: Some(parent),
-            function,
-            instantiation,
-            in_ct,
-            declares_ct,
-            ..Self::root_scope(kind, module)
-        })
+use rustc_hash::FxHashMap;
+use sparrow_hir::*;
+use sparrow_syntax::{NodeId, Symbol};
+
+use crate::memo::{Cache, Memo, Task};
+
+#[derive(Default)]
+pub struct State {
+    lookups: Memo<(ScopeId, Symbol, Visibility), Decls, Cache>,
+    without_aliases: Memo<DeclSetId, Decls, Cache>,
+    resolved_imports: Memo<ImportId, ()>,
+    completions: Memo<ScopeId, (), Task>,
+    pending: FxHashMap<ScopeId, Vec<Pending>>,
+
+    /// What every module imports: the prelude, and the `-D` names if there are any.
+    implicit_imports: Vec<ScopeId>,
+    files_read: Vec<PathBuf>,
+    /// `None` for a file that could not be read.
+    by_identity: FxHashMap<PathBuf, Option<ModuleId>>,
+    by_library_path: FxHashMap<String, ModuleId>,
+    /// Modules whose declarations are still to be entered. A queue keeps a long chain of imports off the stack.
+    undeclared: Vec<ModuleId>,
+    is_declaring: bool,
+}
+
+impl State {
+    pub fn files_read(&self) -> &[PathBuf] {
+        &self.files_read
     }
+}
 
-    fn root_scope(kind: ScopeKind, module: ModuleId) -> Scope {
-        Scope {
-            kind,
-            parent: None,
-            module,
-            function: None,
-            instantiation: None,
-            in_ct: false,
-            declares_ct: false,
-            affects_grouping: false,
-            may_name_functions: false,
-            readiness: Readiness::Ready,
-            names: Names::default(),
-            extras: None,
-        }
-    }
-
-    /// A declaration that no scope lists.
-    pub(crate) fn new_decl(&mut self, scope: ScopeId, name: Symbol, span: Span, kind: DeclKind) -> DeclId {
-        let order = self.context.declaring.map_or(span.start, |(_, order)| order);
-        self.decls.push(Decl { name, span, scope, access: Access::Public, kind, order })
-    }
-
-    pub(crate) fn add_decl(&mut self, scope: ScopeId, name: Symbol, span: Span, kind: DeclKind) -> DeclId {
-        let decl = self.new_decl(scope, name, span, kind);
-        self.scopes[scope].names.add(name, decl);
-        self.scopes[scope].may_name_functions |= matches!(kind, DeclKind::Using(_));
-        decl
-    }
-
-    pub(crate) fn postpone(&mut self, scope: ScopeId, pending: Pending) {
-        let scope = &mut self.scopes[scope];
-        scope.extras().pending.push(pending);
-        if scope.readiness == Readiness::Ready {
-            scope.readiness = Readiness::HasPending;
-        }
-    }
-
-    /// `innermost`, then the scopes around it.
-    pub(crate) fn scope_chain(&self, innermost: ScopeId) -> impl Iterator<Item = ScopeId> {
-        std::iter::successors(Some(innermost), |&scope| self.scopes[scope].parent)
-    }
-
-    pub(crate) fn is_library_scope(&self, scope: ScopeId) -> bool {
-        self.modules.all[self.scopes[scope].module].origin == sparrow_syntax::Origin::Library
-    }
+/// Work that adds names to a scope, put off until the first lookup there.
+#[derive(Clone, Copy)]
+pub enum Pending {
+    /// A `[ct] if` or a macro call.
+    Expansion(NodeId, Modifiers),
+    UsingAll(ImportId),
+    Members,
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use sparrow_sema::{Compilation, Loader, Options};
+use sparrow_sema::{Compilation, Loader, Options, ask};
 use sparrow_syntax::{NodeId, print};
 
 const MAIN: &str = "main.spr";
@@ -38,16 +38,16 @@ pub struct Checked {
 
 pub fn check(source: &str) -> Checked {
     let mut compilation =
-        Compilation::new(Box::new(OneFile(source.to_owned())), Options { record: true, ..Options::default() });
+        sparrow_advice::compilation(OneFile(source.to_owned()), Options { record: true, ..Options::default() });
     let root = compilation.check_file(Path::new(MAIN)).unwrap();
-    compilation.fold_all(root);
+    ask::complete_record(&mut compilation.checker(), root);
     Checked { compilation, root }
 }
 
 impl Checked {
     pub fn folded_tree(&self) -> String {
         print::file(self.compilation.ast(), self.compilation.sources(), self.root, &|node| {
-            self.compilation.folded(node)
+            self.compilation.record().folded(node)
         })
     }
 

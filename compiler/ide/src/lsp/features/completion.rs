@@ -1,7 +1,7 @@
 //! The names in scope, and the members after a dot.
 
+use crate::query::{self, Declaration, DeclarationKind};
 use lsp_types::{CompletionItem, CompletionItemKind, Documentation, Position};
-use sparrow_sema::query::{Declaration, DeclarationKind};
 use sparrow_syntax::{Ast, Node, parse_file};
 
 use crate::lsp::analysis::Analysis;
@@ -39,11 +39,11 @@ pub fn completions(analysis: &mut Analysis, (position, after_dot): (Position, bo
     let span = analysis.span(word.node);
     let declarations = match (analysis.node(word.node), analysis.node(word.parent), word.field) {
         (Node::Literal(_), ..) => Vec::new(),
-        (_, Node::Member { base, .. }, "name") => analysis.compilation.members_of(base),
+        (_, Node::Member { base, .. }, "name") => query::members_of(&mut analysis.compilation.checker(), base),
         _ if after_dot => Vec::new(),
         // A new name is being made up.
         (_, _, "name" | "names" | "parameter" | "alias" | "module" | "path") => Vec::new(),
-        _ => analysis.compilation.names_at(span),
+        _ => query::names_at(&mut analysis.compilation.checker(), span),
     };
     let item = |declaration: Declaration| {
         let is_library = analysis.compilation.sources().is_library(declaration.span);

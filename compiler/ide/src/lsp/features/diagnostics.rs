@@ -50,7 +50,8 @@ fn converted(analysis: &Analysis, diagnostic: &Diagnostic) -> Option<lsp_types::
         Some(span) if span.file == analysis.file => (span, diagnostic.message.clone()),
         Some(_) if !diagnostic.is_error() => return None,
         Some(span) => {
-            let start = analysis.compilation.import_leading_to(analysis.file, span.file).unwrap_or(0);
+            let start =
+                crate::query::import_leading_to(analysis.compilation.program(), analysis.file, span.file).unwrap_or(0);
             let line = analysis.source().text[start as usize..].lines().next().unwrap_or_default();
             let place = analysis.compilation.sources().place(span);
             (Span::new(analysis.file, start, start + line.len() as u32), format!("at {place}: {}", diagnostic.message))

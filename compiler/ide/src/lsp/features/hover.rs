@@ -1,7 +1,7 @@
 //! What a name or an operator is: its declaration, its type, and how it was found and grouped.
 
+use crate::query::{self, Conclusion, Declaration, DeclarationKind, NameUse, OperatorFixity, Resolution};
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
-use sparrow_sema::query::{Conclusion, Declaration, DeclarationKind, NameUse, OperatorFixity, Resolution};
 use sparrow_syntax::{NodeId, SourceMap, print};
 
 use crate::lsp::analysis::Analysis;
@@ -14,7 +14,8 @@ const LONGEST_GROUPING: u32 = 120;
 pub fn hover(analysis: &mut Analysis, position: Position) -> Option<Hover> {
     let word = analysis.word_at(position)?;
     let form = analysis.form(word);
-    let NameUse { declarations, ty, resolution, fixity, within } = analysis.compilation.name_use(word.node, form);
+    let NameUse { declarations, ty, resolution, fixity, within } =
+        query::name_use(&mut analysis.compilation.checker(), word.node, form);
     let mut paragraphs = declared(&declarations);
     let is_told = |ty: &String| declarations.iter().any(|it| it.signature.ends_with(&format!(": {ty}")));
     let is_type = |it: &Declaration| matches!(it.kind, DeclarationKind::Datatype | DeclarationKind::Concept);
@@ -86,6 +87,7 @@ fn grouping(fixity: &OperatorFixity, sources: &SourceMap) -> String {
 
 fn grouped(analysis: &Analysis, call: NodeId) -> Option<String> {
     let (compilation, span) = (&analysis.compilation, analysis.span(call));
-    let text = || print::expression(compilation.ast(), compilation.sources(), call, &|it| compilation.folded(it));
+    let text =
+        || print::expression(compilation.ast(), compilation.sources(), call, &|it| compilation.record().folded(it));
     (span.end - span.start <= LONGEST_GROUPING).then(|| format!("Groups as `` {} ``", text()))
 }

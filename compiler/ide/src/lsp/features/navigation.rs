@@ -4,13 +4,15 @@ use lsp_types::{Location, Position};
 use sparrow_syntax::Span;
 
 use crate::lsp::analysis::Analysis;
+use crate::query;
 
 pub fn definitions(analysis: &mut Analysis, position: Position) -> Vec<Location> {
     let Some(word) = analysis.word_at(position) else { return Vec::new() };
-    if let Some(file) = analysis.compilation.imported_file(analysis.span(word.node)) {
+    if let Some(file) = query::imported_file(analysis.compilation.program(), analysis.span(word.node)) {
         return analysis.location(Span::new(file, 0, 0)).into_iter().collect();
     }
-    let name = analysis.compilation.name_use(word.node, analysis.form(word));
+    let form = analysis.form(word);
+    let name = query::name_use(&mut analysis.compilation.checker(), word.node, form);
     let mut spans: Vec<Span> = name.declarations.iter().map(|declaration| declaration.span).collect();
     // The instances of a package share their declarations.
     spans.sort_unstable();

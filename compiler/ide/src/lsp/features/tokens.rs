@@ -1,7 +1,7 @@
 //! Colours. Only the compiler can tell that in `a dot b` the second word is an operator.
 
+use crate::query::{self, DeclarationKind};
 use lsp_types::{Position, SemanticToken, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend};
-use sparrow_sema::query::DeclarationKind;
 use sparrow_syntax::{Lexeme, Node, SourceFile, Span, lexemes};
 
 use crate::lsp::analysis::Analysis;
@@ -50,7 +50,7 @@ fn name_type(analysis: &Analysis, visit: Visit) -> Option<Type> {
         return Some(Type::OPERATOR);
     }
     let span = analysis.span(visit.node);
-    Some(match (analysis.compilation.kind_of_name(span), analysis.node(visit.parent), visit.field) {
+    Some(match (query::kind_of_name(&analysis.compilation, span), analysis.node(visit.parent), visit.field) {
         (_, _, "modifiers") => Type::DECORATOR,
         (Some(DeclarationKind::Function), ..) | (None, Node::Function { .. }, "name") => Type::FUNCTION,
         (Some(DeclarationKind::Datatype), ..) => Type::TYPE,
@@ -59,7 +59,7 @@ fn name_type(analysis: &Analysis, visit: Visit) -> Option<Type> {
         (Some(DeclarationKind::Variable | DeclarationKind::Using), ..) => Type::VARIABLE,
         (Some(DeclarationKind::Parameter), ..) => Type::PARAMETER,
         (Some(DeclarationKind::Field), ..) => Type::PROPERTY,
-        (None, ..) => analysis.compilation.imported_file(span).map(|_| Type::NAMESPACE)?,
+        (None, ..) => query::imported_file(analysis.compilation.program(), span).map(|_| Type::NAMESPACE)?,
     })
 }
 

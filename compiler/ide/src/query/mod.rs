@@ -1,0 +1,24 @@
+//! What tools ask once checking is over. The answers are plain data.
+//!
+//! Every query needs [`Options::record`](sparrow_sema::Options::record). None has a lookup of its own: each reads the
+//! record, or asks the checker the recorded question again.
+
+mod declarations;
+mod explanation;
+mod fixities;
+mod names;
+mod operators;
+mod places;
+mod resolution;
+
+pub use sparrow_sema::ask::Form;
+
+pub use self::declarations::{Declaration, DeclarationKind};
+pub use self::explanation::{
+    Checking, Explanation, GenericInstance, MAX_EXPLAINED_NODES, Refusal, Tree, TreeKind, explain,
+};
+pub use self::fixities::{Associativity, OperatorFixity};
+pub use self::names::{NameUse, import_leading_to, imported_file, kind_of_name, members_of, name_use, names_at};
+pub use self::operators::{Operator, OperatorTable, Overload, TypeChoices, operator_table};
+pub use self::places::grouping_diagnostics;
+pub use self::resolution::{Conclusion, Considered, Location, LookupStep, Resolution, Verdict};

@@ -1,0 +1,144 @@
+//! What the checker hands to whoever explains mistakes. It knows what is wrong, and not how that is best said.
+
+use std::path::{Path, PathBuf};
+
+use sparrow_eval::StackFrame;
+use sparrow_hir::*;
+use sparrow_syntax::{Diagnostic, NodeId, Span, Symbol};
+
+use crate::calls::{Request, Site};
+use crate::operators::{DeclaredFixity, FoldError, OperatorCall, Reading, Step, Terms};
+use crate::{Checker, Compilation};
+
+pub trait Adviser {
+    /// The diagnostic for `finding`. `cx` still stands where it was met, and answers the questions of
+    /// [`ask`](crate::ask). An error may go unworded only if another has been reported.
+    fn word(&self, cx: &mut Checker, finding: Finding<'_>) -> Option<Diagnostic>;
+
+    /// Says how the program came to need the instance in which `diagnostic` was met. `chain` starts at that instance.
+    /// For a refusal it ends at the call that is refused.
+    fn with_instances(
+        &self,
+        program: &Program,
+        diagnostic: Diagnostic,
+        chain: &[Instantiation],
+        is_refusal: bool,
+    ) -> Diagnostic;
+
+    /// Drops the diagnostics that only repeat others.
+    fn drop_echoes(&self, program: &Program, diagnostics: &mut Vec<Diagnostic>);
+
+    /// Has the last word on the diagnostics, once the program at `path` is checked.
+    fn review(&self, compilation: &mut Compilation, path: &Path);
+}
+
+#[derive(Clone, Copy)]
+pub enum Finding<'a> {
+    // Errors.
+    FailedCall(Request<'a>),
+    FailedOperator(&'a OperatorCall),
+    Mismatch {
+        expr: ExprId,
+        to: Type,
+    },
+    UnknownName {
+        name: Symbol,
+        span: Span,
+    },
+    NoMember {
+        value: ExprId,
+        name: Symbol,
+        site: Site,
+    },
+    /// `owner` is the `P` of `P.name`, or the path of an import.
+    MissingMember {
+        scopes: &'a [ScopeId],
+        name: Symbol,
+        span: Span,
+        owner: Span,
+    },
+    MissingModule {
+        path: &'a str,
+        searched: &'a [PathBuf],
+        span: Span,
+    },
+    UnknownModifier {
+        span: Span,
+        known: &'a [&'a str],
+    },
+    NotARange {
+        value: ExprId,
+        range: ConceptId,
+        node: NodeId,
+    },
+    Unsatisfied {
+        datatype: DatatypeId,
+        concept: ConceptId,
+        span: Span,
+    },
+    /// `\f`, where `f` could be any of these.
+    SeveralOverloads {
+        templates: &'a [TemplateId],
+        span: Span,
+    },
+    Unordered {
+        terms: Terms,
+        steps: &'a [Step],
+        declared: &'a [DeclaredFixity],
+        error: FoldError,
+    },
+    /// A sequence that is grouped by type has several consistent readings, or only inconsistent ones.
+    NoSingleReading {
+        terms: Terms,
+        readings: &'a [Reading],
+        is_ambiguous: bool,
+    },
+    Stopped {
+        code: &'static str,
+        problem: &'a str,
+        stack: &'a [StackFrame],
+        span: Span,
+    },
+
+    // Suspicions, which may deserve a warning.
+    /// The settings of a later import would give the `other` grouping.
+    DisputedGrouping {
+        terms: Terms,
+        used: &'a [Step],
+        other: &'a [Step],
+        disputed: &'a DeclaredFixity,
+    },
+    /// The operator has no precedence here, and its function is from another module.
+    UnimportedPrecedence {
+        call: &'a OperatorCall,
+        terms: Terms,
+        function: FunctionId,
+    },
+    /// An assignment changes a converted copy of `target`.
+    LostAssignment {
+        function: FunctionId,
+        target: ExprId,
+        operator: Span,
+    },
+    /// A built-in `+` or `-` is postfix.
+    PostfixSign {
+        operator: NodeId,
+        sequence: NodeId,
+    },
+    /// A bare name means `decl`, though `this` has such a `field`.
+    HiddenField {
+        decl: DeclId,
+        field: DeclId,
+        span: Span,
+    },
+    /// A `using` whose name may be a misspelt `oper_` setting.
+    SettingName {
+        name: Symbol,
+        span: Span,
+    },
+    /// A function takes `@T` where a generated one takes the object.
+    LosesToGenerated {
+        function: FunctionId,
+        datatype: DatatypeId,
+    },
+}

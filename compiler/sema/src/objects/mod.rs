@@ -1,0 +1,31 @@
+//! How objects are built, copied, assigned and destroyed, by written functions and by generated ones.
+
+mod fields;
+mod generated;
+mod lifetimes;
+mod recursive;
+
+pub use self::fields::{begin_handling, complete_body, note_handled_object, note_lifetime_call, perhaps_not_run};
+pub use self::generated::{generated_body, generated_candidates, generated_for_bits, has_generated, has_written_ctor};
+pub use self::lifetimes::{
+    build_from, construct, destination, destructor_of, initialise, is_plain_data, needs_destructor, own_field,
+    temporary, without_result,
+};
+
+use sparrow_hir::*;
+
+use crate::memo::{Memo, Settled};
+
+#[derive(Default)]
+pub struct State {
+    destructors: Memo<DatatypeId, Option<FunctionId>, Settled>,
+}
+
+/// What the body of a written `ctor` or `dtor` does to fields itself.
+#[derive(Default)]
+pub struct Handled {
+    /// While its statements are sure to run: the objects that they build or destroy.
+    objects: Option<Vec<ExprId>>,
+    /// The calls of a `ctor` or `dtor` that may yet prove to be statements, each with the object that it was given.
+    calls: Vec<(ExprId, ExprId)>,
+}

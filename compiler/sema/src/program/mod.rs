@@ -1,0 +1,20 @@
+//! The program as a whole: what gets checked, where it starts, and what is handed to lowering.
+
+mod check;
+mod functions;
+mod roots;
+mod tests;
+
+pub use self::check::{check_declaration, check_program, finish_work};
+pub use self::roots::lower_checked;
+pub use self::tests::{TEST_VARIABLE, start_at_tests};
+
+use sparrow_hir::*;
+
+#[derive(Default)]
+pub struct State {
+    main: Option<FunctionId>,
+    /// The `[test]` functions of the main file.
+    tests: Vec<FunctionId>,
+    starts_at_tests: bool,
+}
