@@ -36,8 +36,7 @@ pub(crate) fn changed(text: &str, start: u32, changes: &[Change]) -> Option<Stri
 /// Whether an error at `span` is worth a search for its cause and its cure.
 pub(crate) fn deserves_advice(cx: &Checker, span: Span) -> bool {
     const MOST_ERRORS_HELPED: usize = 100;
-    !(cx.options().is_trial || cx.has_syntax_errors() || cx.sources.is_library(span))
-        && !cx.is_explaining()
+    !(cx.options().is_trial || cx.has_syntax_errors() || cx.sources.is_library(span) || cx.is_explaining())
         && cx.diagnostics().len() < MOST_ERRORS_HELPED
 }
 

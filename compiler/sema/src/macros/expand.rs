@@ -130,7 +130,7 @@ pub fn check_in(cx: &mut Checker, scope: ScopeId, span: Span, check: impl FnOnce
         _ if cx.is_unevaluated => None,
         Meaning::Value(value) => local_before(cx, first_own_local, value),
         Meaning::Decls(decls) => cx
-            .any_decl(decls, |kind| needs_its_function(kind))
+            .any_decl(decls, needs_its_function)
             .then(|| cx.in_scope(inner, |cx| expressions::value_of(cx, meaning, span)))
             .and_then(|value| local_before(cx, first_own_local, value)),
     };

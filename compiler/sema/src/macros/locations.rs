@@ -1,6 +1,6 @@
 //! Between spans and the `Location`s of `meta.location`.
 //!
-//! A `Location` is five `Int`s: a file's index plus one, or 0 for none, then the line and column of each end.
+//! A `Location` is five `Int`s: a file's number, or 0 for none, then the line and column of each end.
 
 use sparrow_ir::Scalar;
 use sparrow_syntax::{FileId, Position, Span};
@@ -17,9 +17,22 @@ fn int_field(cx: &mut Checker, object: u64, index: u64) -> HostResult<i32> {
 
 /// The file of the `SourceCode` at `address`.
 fn file_argument(cx: &mut Checker, address: u64) -> HostResult<Option<FileId>> {
-    let Some(index) = (int_field(cx, address, 0)? as u32).checked_sub(1) else { return Ok(None) };
-    let file = cx.sources.files().nth(index as usize);
-    file.map_or_else(|| misuse("the location is in no source file"), |(file, _)| Ok(Some(file)))
+    let number = int_field(cx, address, 0)?;
+    let file = cx.parts.macros.files.iter().find(|it| it.1 == number).map(|it| it.0);
+    if file.is_none() && number != 0 { misuse("the location is in no source file") } else { Ok(file) }
+}
+
+/// The order of loading must not show in a program. So the user's files count up as compile-time code meets them, and
+/// the library's count down in the order of its list.
+fn number_of(cx: &mut Checker, file: FileId) -> u32 {
+    let (files, name) = (&mut cx.parts.macros.files, &cx.hir.sources.file(file).name);
+    let number = files.iter().find(|it| it.0 == file).map(|it| it.1).unwrap_or_else(|| {
+        let listed = cx.parts.loader.library_modules().iter().position(|path| format!("<stdlib>/{path}") == *name);
+        let number = listed.map_or(files.iter().fold(0, |most, it| it.1.max(most)) + 1, |index| !(index as i32));
+        files.push((file, number));
+        number
+    });
+    number as u32
 }
 
 /// The `Location` at `address`, with positions beyond its file moved to the nearest that exist.
@@ -51,7 +64,7 @@ pub fn answer_location(cx: &mut Checker, call: &HostCall, span: Span) -> HostRes
     charge_columns(cx, span)?;
     let source = cx.sources.file(span.file);
     let (start, end) = (source.position(span.start), source.position(span.end));
-    let fields = [span.file.index() as u32 + 1, start.line, start.column, end.line, end.column];
+    let fields = [number_of(cx, span.file), start.line, start.column, end.line, end.column];
     Ok(cx.machine().write(call.destination, fields.map(u32::to_le_bytes).as_flattened())?)
 }
 
@@ -62,8 +75,8 @@ pub fn answer_file_name(cx: &mut Checker, call: &HostCall, source: u64) -> HostR
 
 pub fn answer_file_named(cx: &mut Checker, call: &HostCall, name: u64) -> HostResult<()> {
     let name = bytes_argument(cx, name)?;
-    let file = cx.sources.files().find(|(_, source)| source.name.as_bytes() == name);
-    let number = file.map_or(0, |(file, _)| file.index() as u64 + 1);
+    let file = cx.sources.files().find(|(_, source)| source.name.as_bytes() == name).map(|(file, _)| file);
+    let number = file.map_or(0, |file| number_of(cx, file).into());
     Ok(cx.machine().store(Scalar::I32, call.destination, number)?)
 }
 

@@ -17,7 +17,7 @@ pub use self::host::{HostCall, Stop, host_call};
 
 use rustc_hash::FxHashMap;
 use sparrow_hir::*;
-use sparrow_syntax::NodeId;
+use sparrow_syntax::{FileId, NodeId};
 
 use self::trees::{TreeId, Trees};
 
@@ -30,6 +30,8 @@ pub struct State {
     calls: Vec<MacroCall>,
     /// The trees that failed a `semanticCheck`, each with the node and the scope that were checked.
     unhandled_errors: Vec<(TreeId, NodeId, ScopeId)>,
+    /// With the numbers that `Location`s hold.
+    files: Vec<(FileId, i32)>,
     reported_errors: usize,
     depth: usize,
     expansions: usize,
