@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use sparrow_hir::*;
-use sparrow_syntax::{Diagnostic, Label};
+use sparrow_syntax::{Diagnostic, Label, Span};
 
 use crate::wording::shortened;
 
@@ -37,17 +37,23 @@ pub(crate) fn at_refused_call(hir: &Program, mut diagnostic: Diagnostic, chain: 
     })
 }
 
+/// Where the library met a diagnostic that is laid on the user's line.
+pub(crate) fn place_in_library(hir: &Program, diagnostic: &Diagnostic) -> Option<Span> {
+    let [own, inner, ..] = &diagnostic.labels[..] else { return None };
+    (own.message.starts_with(NEEDS) && hir.sources.is_library(inner.span)).then_some(inner.span)
+}
+
 /// A wrong argument fails in many places of the library. One of them for each line of the user's says enough.
 pub(crate) fn drop_library_echoes(hir: &Program, diagnostics: &mut Vec<Diagnostic>) {
     let (sources, mut seen) = (&hir.sources, FxHashSet::default());
     diagnostics.retain(|diagnostic| {
         let is_refusal = diagnostic.code == "refused";
-        let [own, inner, ..] = &diagnostic.labels[..] else {
+        let [own, _, ..] = &diagnostic.labels[..] else {
             let line =
                 diagnostic.span().filter(|_| is_refusal).map(|it| (it.file, sources.file(it.file).line(it.start)));
             return line.is_none_or(|line| seen.insert((line, diagnostic.message.clone())));
         };
-        let is_inside = diagnostic.is_error() && own.message.starts_with(NEEDS) && sources.is_library(inner.span);
+        let is_inside = diagnostic.is_error() && place_in_library(hir, diagnostic).is_some();
         !is_inside || seen.insert(((own.span.file, sources.file(own.span.file).line(own.span.start)), String::new()))
     });
 }

@@ -3,8 +3,10 @@
 //! Nothing here looks a name up or resolves a call by rules of its own. It asks the checker again, through
 //! [`sparrow_sema::ask`], about the failed call or about one that the user may have meant.
 
+mod allowing;
 mod calls;
 mod candidates;
+pub mod codes;
 mod constness;
 mod evaluation;
 mod fixes;
@@ -13,6 +15,7 @@ mod grouping;
 mod hiding;
 mod imports;
 mod instances;
+mod levels;
 mod modules;
 mod names;
 mod regrouping;
@@ -22,7 +25,9 @@ mod spelling;
 mod surroundings;
 mod wording;
 
+pub use self::allowing::allowing;
 pub use self::candidates::{explain_rejection, nearness};
+pub use self::levels::{ALL_WARNINGS, Level, Levels};
 pub use self::names::names_in;
 pub use self::signatures::describe_template;
 pub use self::wording::listed;
@@ -36,6 +41,7 @@ use sparrow_hir::*;
 use sparrow_sema::{Adviser, Checker, Compilation, Finding, Loader, Options, ask};
 use sparrow_syntax::{Diagnostic, NodeId, Symbol};
 
+use self::allowing::{drop_allowed, report_unknown_codes};
 use self::calls::{failed_call, failed_operator, loses_to_generated, lost_assignment, mismatch, several_overloads};
 use self::evaluation::stopped_evaluation;
 use self::fixes::{keep_holding_fixes, withhold_fixes};
@@ -121,12 +127,15 @@ impl Adviser for Advice {
 
     fn drop_echoes(&self, hir: &Program, diagnostics: &mut Vec<Diagnostic>) {
         instances::drop_library_echoes(hir, diagnostics);
+        drop_allowed(hir, diagnostics);
     }
 
     fn review(&self, compilation: &mut Compilation, path: &Path) {
         let cx = &mut compilation.checker();
         ask::revise_diagnostics(cx, |cx, diagnostics| {
             let has_misread = report_misread_syntax(cx, diagnostics);
+            report_unknown_codes(cx, diagnostics);
+            drop_allowed(cx, diagnostics);
             withhold_fixes(diagnostics);
             has_misread
         });

@@ -9,6 +9,7 @@ use clap::{Args, ValueHint};
 use sparrow_ir::Program;
 use sparrow_sema::{Compilation, Lowering, Options};
 
+use crate::levels::LevelArgs;
 use crate::loader::DiskLoader;
 use crate::report::Reporter;
 use crate::timings::Timings;
@@ -93,11 +94,12 @@ impl SourceArgs {
 pub fn lower(
     compilation: &mut Compilation,
     lowering: Lowering,
+    levels: &LevelArgs,
     reporter: &Reporter,
     timings: &mut Timings,
 ) -> Result<ManuallyDrop<Program>> {
     let program = timings.measure("lower", || compilation.lower(lowering));
-    reporter.check(compilation.sources(), compilation.diagnostics())?;
+    reporter.check(compilation.sources(), &levels.diagnostics(compilation))?;
     program.map(ManuallyDrop::new).ok_or(Failure::Reported)
 }
 

@@ -10,6 +10,7 @@ mod crash;
 pub mod depfile;
 pub mod discover;
 pub mod frontend;
+pub mod levels;
 pub mod link;
 pub mod loader;
 pub mod output;

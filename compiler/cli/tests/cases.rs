@@ -8,6 +8,7 @@ use std::path::Path;
 use libtest_mimic::{Arguments, Failed, Trial};
 use sparrow::discover::source_files;
 use sparrow::testing::{Processes, Runner, Test, Verdict};
+use sparrow_advice::{ALL_WARNINGS, Level, Levels};
 
 use crate::support::{PATIENCE, repository, sparrow};
 
@@ -39,10 +40,15 @@ fn trials_of(path: &Path) -> Vec<Trial> {
 }
 
 fn run(test: &Test, level: &str) -> Result<(), Failed> {
+    let mut levels = Levels::default();
+    if test.subject() == "warnings" || test.path.starts_with(repository("samples")) {
+        levels.set(ALL_WARNINGS, Level::Deny);
+    }
     let runner = Runner {
         compiler: sparrow,
         source_flags: Vec::new(),
         code_flags: vec![level.into()],
+        levels,
         filter: String::new(),
         updates: false,
         processes: Processes::new(NonZeroUsize::MIN, PATIENCE),

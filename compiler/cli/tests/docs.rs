@@ -1,4 +1,4 @@
-//! The manual's examples compile, and print what it says they do. Its links lead somewhere.
+//! The manual's examples compile with no unmarked warning, and print what it says they do. Its links lead somewhere.
 
 mod support;
 
@@ -38,11 +38,15 @@ fn blocks(page: &str) -> Vec<Block> {
 fn fault(example: &Block, output: Option<&Block>) -> Option<String> {
     let sandbox = Sandbox::new();
     sandbox.write("example.spr", &example.text);
-    let outcome = sandbox.sparrow(&[if output.is_some() { "run" } else { "check" }, "example.spr"]);
-    let refused: Vec<usize> =
-        example.text.lines().zip(1..).filter(|(text, _)| text.contains("//~ error")).map(|it| it.1).collect();
+    let marked = |mark| Vec::from_iter(example.text.lines().zip(1..).filter(|it| it.0.contains(mark)).map(|it| it.1));
+    let [refused, warned]: [Vec<usize>; 2] = ["//~ error", "//~ warning"].map(marked);
+    let command = [if output.is_some() { "run" } else { "check" }, "example.spr"];
+    // Where something is marked, a denied warning would hide behind it, so the warnings are counted.
+    let levels = if refused.is_empty() && warned.is_empty() { &["--deny", "warnings"][..] } else { &[] };
+    let outcome = sandbox.sparrow(&[&command, levels].concat());
     let is_right = outcome.status == Some(i32::from(!refused.is_empty()))
-        && refused.iter().all(|line| outcome.stderr.contains(&format!("example.spr:{line}:")))
+        && outcome.stderr.lines().filter(|line| line.starts_with("warning[")).count() == warned.len()
+        && refused.iter().chain(&warned).all(|line| outcome.stderr.contains(&format!("example.spr:{line}:")))
         && output.is_none_or(|output| output.text == outcome.stdout);
     (!is_right).then(|| outcome.stdout + &outcome.stderr)
 }

@@ -130,6 +130,37 @@ fn marks_are_comments_and_may_quote_the_message() {
 }
 
 #[test]
+fn a_warning_that_is_newer_than_a_test_needs_no_mark() {
+    let sandbox = Sandbox::new();
+    // More of them than a command shows.
+    let newer = "[allow(\"nonsense\")] using n = 1\n".repeat(60);
+    let stored = format!("{newer}fun f: Int {{}} //~ warning\n");
+    report(sandbox.write("a.spr", &stored), &[], 0);
+    assert!(report(&sandbox, &["--deny", "warnings"], 1).contains("line 1 has a warning, but no mark"));
+    report(&sandbox, &["--deny", "warnings", "--allow", "unknown-code"], 0);
+    report(sandbox.write("a.spr", format!("{stored}//~ no other warning\n")), &[], 1);
+    let unmarked = report(sandbox.write("a.spr", format!("{stored}fun g: Int {{}}\n")), &[], 1);
+    assert!(unmarked.contains("line 62 has a warning, but no mark"), "{unmarked}");
+}
+
+#[test]
+fn a_file_may_be_held_to_no_warning() {
+    let sandbox = Sandbox::new();
+    let warned = "//~ no warning\nfun f: Int {}\n";
+    assert!(report(sandbox.write("a.spr", warned), &[], 1).contains("line 2 has a warning, but no mark"));
+    report(sandbox.write("a.spr", format!("{warned}//~ flags: --allow missing-return\n")), &[], 0);
+}
+
+#[test]
+fn a_denied_warning_fails_a_test_unless_it_is_marked() {
+    let sandbox = Sandbox::new();
+    sandbox.write("function.spr", "fun f: Int {}\n[test] fun passes {}\n");
+    sandbox.write("program.spr", "fun f: Int {}\nfun sprMain {}\n").write("program.out", "");
+    sandbox.write("marked.spr", "fun f: Int {} //~ warning\nfun sprMain {}\n").write("marked.out", "");
+    assert!(report(&sandbox, &["--deny", "missing-return"], 1).ends_with("2 passed, 2 failed\n"));
+}
+
+#[test]
 fn expected_output_may_be_saved_on_windows_and_names_its_test() {
     let sandbox = Sandbox::new();
     sandbox.write("hello.spr", "fun sprMain\n    cout << \"hello\" << endl\n").write("hello.out", "\u{feff}hello\r\n");

@@ -10,6 +10,7 @@ use std::time::Duration;
 use crossbeam_channel::{Receiver, Sender};
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId};
 use serde_json::{Value, json};
+use sparrow_advice::Levels;
 use sparrow_ide::lsp::{LibraryFolder, Settings, serve};
 use sparrow_sema::{Loader, Options};
 use tempfile::TempDir;
@@ -60,7 +61,8 @@ impl Client {
         let _cache = TempDir::new().unwrap();
         let loader = Arc::new(Treacherous { is_stuck: stuck, release });
         let library = LibraryFolder::Cache(_cache.path().to_owned());
-        let server = std::thread::spawn(|| serve(served, Settings { loader, options: Options::default(), library }));
+        let settings = Settings { loader, options: Options::default(), levels: Levels::default(), library };
+        let server = std::thread::spawn(|| serve(served, settings));
         let mut client = Self { connection, server, last_id: 0, is_stuck, _release, _cache };
         client.request("initialize", json!({ "capabilities": {} })).unwrap();
         client.notify("initialized", json!({}));

@@ -74,6 +74,8 @@ pub struct Options {
     pub record: bool,
     /// Whether this compilation only answers a question of another's, so that its errors need no advice.
     pub is_trial: bool,
+    /// Whether the library's source draws the warnings that a user's would, so that a test can hold it to them.
+    pub warns_in_library: bool,
     /// This and the next change how much work is done and in which order. Tests show that they change no answer.
     pub without_caches: bool,
     pub loads_whole_library: bool,

@@ -269,6 +269,10 @@ impl Ast {
         &self.texts[id]
     }
 
+    pub(crate) fn all_nodes(&self) -> &[(Node, Span)] {
+        self.nodes.values()
+    }
+
     pub fn contains(&self, id: NodeId) -> bool {
         self.nodes.get(id).is_some()
     }

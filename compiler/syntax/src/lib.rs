@@ -2,6 +2,7 @@
 //!
 //! This crate knows no precedence and resolves no name.
 
+mod allowances;
 pub mod arena;
 pub mod ast;
 mod characters;
@@ -19,6 +20,7 @@ mod source;
 mod symbol;
 mod walk;
 
+pub use allowances::{ALLOW, Allowance, Allowances};
 pub use ast::{Ast, Node, NodeId, NodeList};
 pub use characters::{is_operator_char, look_alike};
 pub use diagnostic::{Diagnostic, Edit, Fix, Label, Severity};

@@ -9,6 +9,7 @@ use sparrow_sema::Lowering;
 
 use crate::backend::CodeArgs;
 use crate::frontend::{self, SourceArgs};
+use crate::levels::LevelArgs;
 use crate::output::{self, Access};
 use crate::report::Reporter;
 use crate::timings::Timings;
@@ -52,6 +53,9 @@ pub struct Build {
     sources: SourceArgs,
 
     #[command(flatten)]
+    levels: LevelArgs,
+
+    #[command(flatten)]
     code: CodeArgs,
 }
 
@@ -77,7 +81,7 @@ impl Build {
             testing::write_list(&mut compilation, list)?;
         }
         let lowering = Lowering { needs_main: emit.is_none(), ..self.code.lowering() };
-        let program = frontend::lower(&mut compilation, lowering, reporter, timings)?;
+        let program = frontend::lower(&mut compilation, lowering, &self.levels, reporter, timings)?;
         let (sources, inputs) = (compilation.sources(), compilation.files_read());
 
         let path = self.output.clone().unwrap_or_else(|| self.default_output(emit));

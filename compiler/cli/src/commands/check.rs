@@ -6,6 +6,7 @@ use clap::{Args, ValueHint};
 
 use crate::Result;
 use crate::frontend::SourceArgs;
+use crate::levels::LevelArgs;
 use crate::report::Reporter;
 use crate::timings::Timings;
 
@@ -21,6 +22,9 @@ pub struct Check {
 
     #[command(flatten)]
     sources: SourceArgs,
+
+    #[command(flatten)]
+    levels: LevelArgs,
 }
 
 impl Check {
@@ -30,7 +34,7 @@ impl Check {
         if reporter.shows_edits() {
             sparrow_advice::confirm_fixes(&mut compilation, &self.file);
         }
-        let outcome = reporter.check(compilation.sources(), compilation.diagnostics());
+        let outcome = reporter.check(compilation.sources(), &self.levels.diagnostics(&compilation));
         if self.timings {
             timings.print();
         }

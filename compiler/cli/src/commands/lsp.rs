@@ -8,6 +8,7 @@ use clap::Args;
 use sparrow_ide::lsp::{self, LibraryFolder, Settings};
 
 use crate::frontend::SourceArgs;
+use crate::levels::LevelArgs;
 use crate::loader::DiskLoader;
 use crate::{Failure, Result, crash};
 
@@ -19,6 +20,9 @@ pub struct Lsp {
 
     #[command(flatten)]
     sources: SourceArgs,
+
+    #[command(flatten)]
+    levels: LevelArgs,
 }
 
 impl Lsp {
@@ -29,6 +33,7 @@ impl Lsp {
             library: library_folder.clone().map_or_else(|| LibraryFolder::Cache(cache()), LibraryFolder::Existing),
             loader: Arc::new(DiskLoader { library_folder }),
             options: self.sources.options(true),
+            levels: self.levels.0,
         };
         lsp::serve_standard_streams(settings).map_err(|error| Failure::io("lsp", "the language server stopped", &error))
     }

@@ -7,7 +7,7 @@ use clap::{Args, ValueHint};
 use sparrow_ide::query;
 use sparrow_sema::{Compilation, ask};
 use sparrow_syntax::print::{self, Folds};
-use sparrow_syntax::{Ast, NodeId, Origin, SourceMap, parse_expression, parse_file};
+use sparrow_syntax::{Allowances, Ast, NodeId, Origin, SourceMap, parse_expression, parse_file};
 
 use crate::frontend::SourceArgs;
 use crate::report::{Format, Reporter};
@@ -84,8 +84,10 @@ impl Parse {
         let (file, undecodable) = sources.add_bytes(name, bytes, Origin::User);
         reporter.check(&sources, undecodable.as_slice())?;
         let parse = if self.expression.is_some() { parse_expression } else { parse_file };
-        let parsed = parse(&mut ast, file, &sources.file(file).text);
+        let mut parsed = parse(&mut ast, file, &sources.file(file).text);
         if !self.resolved || parsed.has_errors() {
+            let allowances = Allowances::of(&ast);
+            parsed.diagnostics.retain(|diagnostic| !allowances.silence(diagnostic));
             reporter.check(&sources, &parsed.diagnostics)?;
             return self.print(name, &ast, &sources, parsed.root, &|_| None);
         }

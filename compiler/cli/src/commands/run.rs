@@ -17,6 +17,7 @@ use sparrow_syntax::{Diagnostic, Severity, SourceMap};
 use crate::backend::{CodeArgs, Executable};
 use crate::cleanup::Supervised;
 use crate::frontend::{self, SourceArgs};
+use crate::levels::LevelArgs;
 use crate::report::Reporter;
 use crate::timings::Timings;
 use crate::{Failure, Result, output};
@@ -47,6 +48,9 @@ pub struct Run {
     sources: SourceArgs,
 
     #[command(flatten)]
+    levels: LevelArgs,
+
+    #[command(flatten)]
     code: CodeArgs,
 }
 
@@ -57,7 +61,7 @@ impl Run {
         let timings = &mut Timings::default();
         let mut compilation = self.sources.check(&self.file, timings);
         let lowering = Lowering { interpreted: self.interpret, ..self.code.lowering() };
-        let program = frontend::lower(&mut compilation, lowering, reporter, timings)?;
+        let program = frontend::lower(&mut compilation, lowering, &self.levels, reporter, timings)?;
         let sources = compilation.sources();
         let executable = (!self.interpret).then(|| self.code.build_executable(&program, sources, reporter, timings));
         let executable = executable.transpose()?;

@@ -10,6 +10,7 @@ use sparrow_syntax::{Diagnostic, Severity};
 
 use crate::backend::CodeArgs;
 use crate::frontend::SourceArgs;
+use crate::levels::LevelArgs;
 use crate::testing::{self, Processes, Report, Runner, Verdict};
 use crate::{Failure, Result, discover, output};
 
@@ -38,6 +39,9 @@ pub struct Test {
     sources: SourceArgs,
 
     #[command(flatten)]
+    levels: LevelArgs,
+
+    #[command(flatten)]
     code: CodeArgs,
 }
 
@@ -60,6 +64,7 @@ impl Test {
             compiler: || Command::new(env::current_exe().unwrap_or_else(|_| "sparrow".into())),
             source_flags: self.sources.flags(),
             code_flags: self.code.flags(),
+            levels: self.levels.0.clone(),
             filter: self.filter.clone(),
             updates: self.update,
             processes: Processes::new(self.code.jobs(), self.time_limit),

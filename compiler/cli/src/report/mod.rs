@@ -25,6 +25,10 @@ pub struct ReportArgs {
     /// How to print diagnostics; `json` is one object a line
     #[arg(long, global = true, value_name = "FORMAT", value_enum, default_value_t, display_order = 100)]
     message_format: Format,
+
+    /// Show warnings however many there are, for `sparrow test`
+    #[arg(long, global = true, hide = true)]
+    every_warning: bool,
 }
 
 /// The form of something that both people and tools read.
@@ -40,12 +44,14 @@ pub struct Reporter {
     format: Format,
     color: ColorChoice,
     colored: bool,
+    most_warnings: usize,
 }
 
 impl Reporter {
     pub fn new(arguments: ReportArgs) -> Self {
-        let ReportArgs { color, message_format } = arguments;
-        Self { format: message_format, color, colored: uses_color(color, &io::stderr()) }
+        let ReportArgs { color, message_format, every_warning } = arguments;
+        let most_warnings = if every_warning { usize::MAX } else { MAX_SHOWN };
+        Self { format: message_format, color, colored: uses_color(color, &io::stderr()), most_warnings }
     }
 
     /// Whether standard output should be coloured.
@@ -62,14 +68,15 @@ impl Reporter {
         let (mut errors, mut others) = (0, 0);
         let merged = (self.format == Format::Text).then(|| text::merge_repeats(sources, diagnostics));
         for diagnostic in merged.as_deref().unwrap_or(diagnostics) {
-            let count = if diagnostic.is_error() { &mut errors } else { &mut others };
+            let (count, most) =
+                if diagnostic.is_error() { (&mut errors, MAX_SHOWN) } else { (&mut others, self.most_warnings) };
             *count += 1;
-            if *count <= MAX_SHOWN {
+            if *count <= most {
                 self.show(sources, diagnostic);
             }
         }
-        for (count, kind) in [(others, "warning"), (errors, "error")] {
-            let message = match count.saturating_sub(MAX_SHOWN) {
+        for (count, most, kind) in [(others, self.most_warnings, "warning"), (errors, MAX_SHOWN, "error")] {
+            let message = match count.saturating_sub(most) {
                 0 => continue,
                 1 => format!("1 more {kind} is not shown"),
                 hidden => format!("{hidden} more {kind}s are not shown"),

@@ -8,6 +8,8 @@ const MARK: &str = "//~ ";
 pub struct Directives {
     pub flags: Vec<String>,
     pub marks: Vec<Mark>,
+    /// Whether every warning needs a mark.
+    pub forbids_other_warnings: bool,
     /// The line at which a check must fail, and a part of its message.
     pub stop: Option<(u64, String)>,
 }
@@ -27,6 +29,10 @@ impl Directives {
         self.marks.iter().any(|mark| mark.severity == severity)
     }
 
+    pub fn judges_diagnostics(&self) -> bool {
+        !self.marks.is_empty() || self.forbids_other_warnings
+    }
+
     pub fn read(text: &str) -> Result<Self, String> {
         let mut directives = Self::default();
         let (mut number, mut counted) = (1, 0);
@@ -43,6 +49,8 @@ impl Directives {
                     directives.flags.extend(flags.split_whitespace().map(str::to_owned));
                 } else if let Some(text) = directive.strip_prefix("stops:") {
                     directives.stop = Some((number, text.trim().to_owned()));
+                } else if matches!(directive, "no warning" | "no other warning") {
+                    directives.forbids_other_warnings = true;
                 } else if let Some(severity) = ["error", "warning"].into_iter().find(|it| directive.starts_with(it)) {
                     let rest = &directive[severity.len()..];
                     let code = rest.strip_prefix('[').and_then(|rest| rest.split(']').next()).map(str::to_owned);
@@ -58,11 +66,18 @@ impl Directives {
 
     /// Those of the flags that bear on what the source means, with their values.
     pub fn source_flags(&self) -> Vec<&str> {
-        const NAMES: [&str; 4] = ["-I", "-D", "--ct-budget", "--stdlib"];
+        self.flags_among(&["-I", "-D", "--ct-budget", "--stdlib"])
+    }
+
+    pub fn level_flags(&self) -> Vec<&str> {
+        self.flags_among(&["--allow", "--deny"])
+    }
+
+    fn flags_among(&self, names: &[&str]) -> Vec<&str> {
         let (mut kept, mut flags) = (Vec::new(), self.flags.iter().map(String::as_str));
-        while let Some(flag) = flags.find(|flag| NAMES.iter().any(|name| flag.starts_with(name))) {
+        while let Some(flag) = flags.find(|flag| names.iter().any(|name| flag.starts_with(name))) {
             kept.push(flag);
-            kept.extend(NAMES.contains(&flag).then(|| flags.next()).flatten());
+            kept.extend(names.contains(&flag).then(|| flags.next()).flatten());
         }
         kept
     }

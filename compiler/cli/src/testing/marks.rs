@@ -3,15 +3,33 @@
 use std::ffi::OsString;
 
 use serde_json::Value;
+use sparrow_advice::Level;
 
 use super::directives::Mark;
 use super::expectation::shortened;
 use super::process::Finished;
 use super::{Session, Verdict};
 
+/// A file that marks one warning must mark all of these. The list never grows, and a warning that learns to find more
+/// leaves it, so that a stored test passes with a later compiler.
+const SETTLED_WARNINGS: [&str; 11] = [
+    "disputed-grouping",
+    "hidden-field",
+    "library",
+    "literal-overflow",
+    "loses-to-generated",
+    "lost-assignment",
+    "macro",
+    "missing-return",
+    "misspelt-setting",
+    "stray-equals",
+    "trailing-sign",
+];
+
 impl Session<'_> {
     pub(super) fn diagnostics(&self) -> Result<Verdict, String> {
-        let faults = self.unmet_expectations(&self.compile(&["--message-format=json".into()])?);
+        let compiled = self.compile(&["--message-format=json".into(), "--every-warning".into()])?;
+        let faults = self.unmet_expectations(&compiled);
         if faults.is_empty() {
             return Ok(Verdict::Passed);
         }
@@ -23,7 +41,20 @@ impl Session<'_> {
         if self.directives.expects("error") {
             return self.build(flags);
         }
-        self.run_compiler(self.compiler("check").args(self.directives.source_flags()).args(flags))
+        let own_flags = [self.directives.source_flags(), self.directives.level_flags()].concat();
+        self.run_compiler(self.compiler("check").args(own_flags).args(flags))
+    }
+
+    fn needs_mark(&self, diagnostic: &Value) -> bool {
+        if diagnostic["severity"] != "warning" {
+            return diagnostic["severity"] == "error";
+        }
+        let code = diagnostic["code"].as_str().unwrap_or_default();
+        match self.runner.levels.of(code) {
+            Some(level) => level == Level::Deny,
+            None if self.directives.forbids_other_warnings => true,
+            None => self.directives.expects("warning") && SETTLED_WARNINGS.contains(&code),
+        }
     }
 
     fn unmet_expectations(&self, compiled: &Finished) -> Vec<String> {
@@ -34,9 +65,7 @@ impl Session<'_> {
         }
         // Compile-time code may print other lines.
         let parsed = compiled.errors.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
-        let is_judged =
-            |diagnostic: &Value| diagnostic["severity"].as_str().is_some_and(|it| self.directives.expects(it));
-        let diagnostics: Vec<Value> = parsed.filter(is_judged).collect();
+        let diagnostics: Vec<Value> = parsed.collect();
         let is_at = |diagnostic: &Value, mark: &Mark| {
             diagnostic["severity"] == mark.severity && self.line_of(diagnostic) == Some(mark.line)
         };
@@ -57,7 +86,7 @@ impl Session<'_> {
             None => format!("line {line} should have {}", with_article(*severity == "error")),
         });
         let unmarked = diagnostics.iter().filter(|diagnostic| !marks.iter().any(|mark| is_at(diagnostic, mark)));
-        let unmarked = unmarked.map(|diagnostic| {
+        let unmarked = unmarked.filter(|diagnostic| self.needs_mark(diagnostic)).map(|diagnostic| {
             let what = with_article(diagnostic["severity"] == "error");
             match self.line_of(diagnostic) {
                 Some(line) => format!("line {line} has {what}, but no mark"),

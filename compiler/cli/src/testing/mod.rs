@@ -17,6 +17,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use sparrow_advice::Levels;
 use sparrow_syntax::decode;
 
 use self::directives::Directives;
@@ -63,6 +64,7 @@ pub struct Runner {
     /// For every command that reads the sources. Paths in them are absolute, as in `code_flags`.
     pub source_flags: Vec<OsString>,
     pub code_flags: Vec<OsString>,
+    pub levels: Levels,
     /// Only tests with this in their names are run.
     pub filter: String,
     pub updates: bool,
@@ -76,7 +78,7 @@ impl Test {
         let directives = Directives::read(&text);
         let has = |extension| path.with_extension(extension).is_file();
         let is_refused = directives.as_ref().is_ok_and(|it| it.expects("error"));
-        let has_marks = directives.as_ref().is_ok_and(|it| !it.marks.is_empty());
+        let has_marks = directives.as_ref().is_ok_and(Directives::judges_diagnostics);
         let is_run = has("out") || directives.as_ref().map_or(true, |it| it.stop.is_some());
         let kinds = [
             (Kind::Diagnostics, has_marks),
@@ -164,6 +166,10 @@ impl Session<'_> {
 
     fn build(&self, flags: &[OsString]) -> Result<Finished, String> {
         let mut command = self.compiler("build");
+        // A warning that is marked must not fail the build, so the test of the marks applies the levels itself.
+        if !self.directives.judges_diagnostics() {
+            command.args(self.runner.levels.flags());
+        }
         command.arg("--load-in-place").args(&self.runner.code_flags).args(&self.directives.flags).args(flags);
         self.run_compiler(command.arg("-o").arg(self.scratch.path().join("program")))
     }

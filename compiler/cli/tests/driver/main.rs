@@ -3,6 +3,7 @@
 mod c_calls;
 mod commands;
 mod leaks;
+mod levels;
 mod machine;
 mod outputs;
 mod parse;

@@ -12,7 +12,7 @@ use crate::walk::{Visit, touches, walk};
 pub struct Analysis {
     pub workspace: Workspace,
     pub compilation: Compilation,
-    /// As `sparrow check` reports them.
+    /// As `sparrow check` finds them, before `--allow` and `--deny`.
     pub diagnostics: Vec<Diagnostic>,
     pub file: FileId,
     /// The document's nodes, with its sequences folded. Empty if it is not text.

@@ -17,12 +17,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use lsp_server::Connection;
+use sparrow_advice::Levels;
 use sparrow_sema::{Loader, Options};
 
 pub struct Settings {
     /// Reads whatever is not open in the editor.
     pub loader: Arc<dyn Loader + Send + Sync>,
     pub options: Options,
+    pub levels: Levels,
     pub library: LibraryFolder,
 }
 

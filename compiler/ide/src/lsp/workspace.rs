@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lsp_types::Uri;
+use sparrow_advice::Levels;
 use sparrow_sema::{Loader, Options};
 use sparrow_syntax::{Origin, SourceFile, SourceMap};
 
@@ -34,15 +35,16 @@ impl Document {
 pub struct Workspace {
     disk: Arc<dyn Loader + Send + Sync>,
     pub options: Options,
+    pub levels: Levels,
     pub library: Arc<Library>,
     /// By [`Self::key`].
     documents: BTreeMap<PathBuf, Document>,
 }
 
 impl Workspace {
-    pub fn new(Settings { loader, options, library }: Settings) -> Self {
+    pub fn new(Settings { loader, options, levels, library }: Settings) -> Self {
         let library = Arc::new(Library::new(library, &*loader));
-        Self { disk: loader, options: Options { record: true, ..options }, library, documents: BTreeMap::new() }
+        Self { disk: loader, options: Options { record: true, ..options }, levels, library, documents: BTreeMap::new() }
     }
 
     /// The same for every spelling of a path, even of a file that has never been saved.

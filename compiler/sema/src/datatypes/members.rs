@@ -94,6 +94,12 @@ fn declare_member(cx: &mut Checker, datatype: DatatypeId, member: NodeId) {
         Node::Block(nodes) | Node::Group { nodes, .. } => {
             cx.nodes(nodes).into_iter().for_each(|member| declare_member(cx, datatype, member));
         }
+        Node::Modified { modifiers, target } => {
+            declarations::with_modifiers(cx, modifiers, Modifiers::default(), |cx, modifiers| {
+                declarations::fit_modifiers(cx, modifiers, member);
+                declare_member(cx, datatype, target);
+            });
+        }
         Node::Binding { names, ty, value } => {
             for name in cx.nodes(names) {
                 let (Some(symbol), span) = (cx.ast.symbol(name), cx.span(name)) else { continue };

@@ -2,7 +2,7 @@
 
 use sparrow_hir::*;
 use sparrow_syntax::ast::Literal;
-use sparrow_syntax::{Diagnostic, Node, NodeId, NodeList, Span, Symbol};
+use sparrow_syntax::{ALLOW, Diagnostic, Node, NodeId, NodeList, Span, Symbol};
 
 use crate::Checker;
 use crate::errors::Finding;
@@ -65,9 +65,18 @@ fn add_modifier(cx: &mut Checker, node: NodeId, modifiers: Modifiers) -> Option<
         _ => (cx.ast.symbol(node), Default::default()),
     };
     let name = name.map_or("", Symbol::as_str);
-    let known = if cx.sources.is_library(span) { &TABLE[..] } else { &TABLE[..FIRST_LIBRARY_FLAG] };
+    // It says nothing of the statement, and is read from the syntax tree once the warnings are known.
+    if name == ALLOW {
+        if arguments.is_empty() {
+            cx.fail("bad-modifier", span, |_| "`allow` takes the codes of warnings, in quotes".to_owned());
+        }
+        arguments.into_iter().for_each(|code| _ = modifier_text(cx, code));
+        return None;
+    }
+    let is_library = cx.sources.is_library(span) || cx.options().warns_in_library;
+    let known = if is_library { &TABLE[..] } else { &TABLE[..FIRST_LIBRARY_FLAG] };
     let Some(&(flag, ..)) = known.iter().find(|row| row.1 == name) else {
-        let known: Vec<&str> = known.iter().map(|row| row.1).collect();
+        let known: Vec<&str> = known.iter().map(|row| row.1).chain([ALLOW]).collect();
         cx.report_as(Finding::UnknownModifier { span, known: &known });
         return None;
     };

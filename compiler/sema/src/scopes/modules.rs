@@ -22,7 +22,7 @@ pub fn load_main_module(cx: &mut Checker, path: &Path) -> Option<ModuleId> {
 /// A main module that exists only as `text`.
 pub fn load_text(cx: &mut Checker, name: &str, text: String) -> ModuleId {
     let file = cx.hir.sources.add(name, text, Origin::User);
-    add_module(cx, file, PathBuf::new())
+    add_module(cx, file, Origin::User, PathBuf::new())
 }
 
 /// The top scope of the module that an import names. A backend file has none.
@@ -115,7 +115,7 @@ fn load_user_module(cx: &mut Checker, path: &Path, identity: PathBuf, imported_a
         return None;
     }
     cx.parts.scopes.by_identity.insert(identity, Some(cx.modules.next_id()));
-    Some(add_module(cx, file, path.parent().map(Path::to_owned).unwrap_or_default()))
+    Some(add_module(cx, file, Origin::User, path.parent().map(Path::to_owned).unwrap_or_default()))
 }
 
 pub fn load_library_module(cx: &mut Checker, path: &str) -> Option<ModuleId> {
@@ -123,14 +123,14 @@ pub fn load_library_module(cx: &mut Checker, path: &str) -> Option<ModuleId> {
         return Some(module);
     }
     let text = cx.parts.loader.library(path)?;
-    let file = cx.hir.sources.add(format!("<stdlib>/{path}"), text, Origin::Library);
+    let shown_as = if cx.options().warns_in_library { Origin::User } else { Origin::Library };
+    let file = cx.hir.sources.add(format!("<stdlib>/{path}"), text, shown_as);
     cx.parts.scopes.by_library_path.insert(path.to_owned(), cx.modules.next_id());
-    Some(add_module(cx, file, PathBuf::new()))
+    Some(add_module(cx, file, Origin::Library, PathBuf::new()))
 }
 
-fn add_module(cx: &mut Checker, file: FileId, folder: PathBuf) -> ModuleId {
+fn add_module(cx: &mut Checker, file: FileId, origin: Origin, folder: PathBuf) -> ModuleId {
     let source = cx.hir.sources.file(file);
-    let origin = source.origin;
     crash_site::register_file(file, source);
     let parsed = sparrow_syntax::parse_file(&mut cx.hir.ast, file, &source.text);
     if origin == Origin::User {

@@ -130,18 +130,13 @@ impl Parser<'_> {
         Some(if self.at(Kind::LeftBrace) { self.braced(content) } else { self.broken_block() })
     }
 
-    /// `{"," | ";" | Using | Typed}`
+    /// `{"," | ";" | [Modifiers] (Using | Typed)}`
     fn push_members(&mut self) {
         while !self.at_end_of_block() {
-            let start = self.start();
             let member = match self.kind {
                 Kind::Comma | Kind::Semicolon => {
                     self.bump();
                     continue;
-                }
-                Kind::Using => {
-                    let using = self.using();
-                    Some(self.finish(start, using))
                 }
                 Kind::LeftBrace => {
                     self.block_in_datatype();
@@ -151,15 +146,36 @@ impl Parser<'_> {
                     self.keyword_before_field();
                     continue;
                 }
-                Kind::Fun | Kind::LeftBracket => {
-                    let help = "a datatype holds only fields and `using`s, without modifiers; functions go beside it";
-                    self.halt(self.unexpected("a field").help(help));
-                    None
-                }
-                _ => self.typed("a field"),
+                Kind::LeftBracket => self.modified_member(),
+                _ => self.datatype_member(),
             };
             self.scratch.extend(member);
             self.recover_statement();
+        }
+    }
+
+    fn modified_member(&mut self) -> Option<NodeId> {
+        let (modifiers, span) = self.modifiers();
+        if self.ast.list(modifiers).iter().any(|&modifier| self.ast.allowed_codes(modifier).is_none()) {
+            let message = "the only modifier inside a datatype is `allow(…)`";
+            self.report.add(Diagnostic::error("unexpected-token", span, message));
+        }
+        let target = self.datatype_member()?;
+        Some(self.finish(span.start, Node::Modified { modifiers, target }))
+    }
+
+    fn datatype_member(&mut self) -> Option<NodeId> {
+        match self.kind {
+            Kind::Using => {
+                let (start, using) = (self.start(), self.using());
+                Some(self.finish(start, using))
+            }
+            Kind::Fun => {
+                let help = "a datatype holds only fields and `using`s; functions go beside it";
+                self.halt(self.unexpected("a field").help(help));
+                None
+            }
+            _ => self.typed("a field"),
         }
     }
 

@@ -120,7 +120,7 @@ impl Parser<'_> {
     }
 
     /// `Modifiers = "[" Expr {"," Expr} "]" {";"}`
-    fn modifiers(&mut self) -> (NodeList, Span) {
+    pub(super) fn modifiers(&mut self) -> (NodeList, Span) {
         let opening = self.bump();
         let modifiers = self.separated(|parser| Some(parser.expression()));
         self.close(opening, "`,` or `]`");

@@ -1,6 +1,6 @@
 //! Errors and warnings, and their fixes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use lsp_types::{
     CodeAction, CodeActionKind, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, Range, TextEdit,
@@ -14,7 +14,7 @@ pub fn diagnostics(analysis: &Analysis) -> Vec<lsp_types::Diagnostic> {
     analysis.diagnostics.iter().filter_map(|diagnostic| converted(analysis, diagnostic)).collect()
 }
 
-/// The fixes of the diagnostics that have a label on the lines of `range`.
+/// The fixes of the diagnostics that have a label on the lines of `range`, and then the ways to silence them.
 pub fn fixes(analysis: &mut Analysis, range: Range) -> Vec<CodeAction> {
     let is_there = |label: &Label| {
         let Range { start, end } = analysis.range(label.span);
@@ -26,12 +26,19 @@ pub fn fixes(analysis: &mut Analysis, range: Range) -> Vec<CodeAction> {
             kind: Some(CodeActionKind::QUICKFIX),
             diagnostics: Some(converted(analysis, diagnostic).into_iter().collect()),
             edit: Some(workspace_edit(analysis, fix)?),
-            is_preferred: Some(diagnostic.fixes.len() == 1),
+            is_preferred: Some(diagnostic.fixes == std::slice::from_ref(fix)),
             ..Default::default()
         })
     };
     let there = analysis.diagnostics.iter().filter(|diagnostic| diagnostic.labels.iter().any(is_there));
-    there.flat_map(|diagnostic| diagnostic.fixes.iter().filter_map(|fix| action(diagnostic, fix))).collect()
+    let there = there.filter(|diagnostic| analysis.workspace.levels.apply(diagnostic).is_some());
+    let fixes = there.clone().flat_map(|diagnostic| diagnostic.fixes.iter().filter_map(|fix| action(diagnostic, fix)));
+    let mut offered = HashSet::new();
+    let allowances = there.filter_map(|diagnostic| {
+        let fix = sparrow_advice::allowing(analysis.compilation.program(), diagnostic)?;
+        action(diagnostic, &fix).filter(|_| offered.insert(fix))
+    });
+    fixes.chain(allowances).collect()
 }
 
 #[expect(clippy::mutable_key_type, reason = "the protocol's type has URIs as keys")]
@@ -46,6 +53,7 @@ fn workspace_edit(analysis: &Analysis, fix: &Fix) -> Option<WorkspaceEdit> {
 
 /// An error in another file is shown on the import that leads there, since it may hide this file's own.
 fn converted(analysis: &Analysis, diagnostic: &Diagnostic) -> Option<lsp_types::Diagnostic> {
+    let diagnostic = analysis.workspace.levels.apply(diagnostic)?;
     let (span, mut message) = match diagnostic.span() {
         Some(span) if span.file == analysis.file => (span, diagnostic.message.clone()),
         Some(_) if !diagnostic.is_error() => return None,
