@@ -1,5 +1,8 @@
 //! The files of a program, and which of them each declaration goes into.
 
+use std::path::Path;
+use std::{fs, io};
+
 use crate::generator::{Generator, Scope};
 use crate::statements::Statement;
 
@@ -26,6 +29,11 @@ impl Module {
             follows_comment = line.starts_with("//");
         }
         Self::new(name, declarations)
+    }
+
+    pub fn write_all(modules: &[Self], folder: &Path) -> io::Result<()> {
+        fs::create_dir_all(folder)?;
+        modules.iter().try_for_each(|it| fs::write(folder.join(format!("{}.spr", it.name)), it.declarations.concat()))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Joins seeds of one family into a program, and judges what that prints.
 
+use std::io;
 use std::path::Path;
-use std::{fs, io};
 
 use crate::modules::Module;
 use crate::seeds::{Family, Seed};
@@ -35,10 +35,7 @@ impl<'a> Program<'a> {
 
     /// The program starts in `main.spr`.
     pub fn write(&self, folder: &Path) -> io::Result<()> {
-        fs::create_dir_all(folder)?;
-        self.modules
-            .iter()
-            .try_for_each(|it| fs::write(folder.join(format!("{}.spr", it.name)), it.declarations.concat()))
+        Module::write_all(&self.modules, folder)
     }
 
     /// What each seed must print. The library promises no number of copies, so histories come from the interpreter.

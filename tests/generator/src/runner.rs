@@ -48,9 +48,10 @@ pub enum Trial {
 }
 
 /// What a process printed, and why it failed if it did.
-struct Outcome {
+pub struct Outcome {
     output: String,
-    complaint: Option<String>,
+    pub errors: String,
+    pub complaint: Option<String>,
 }
 
 impl Runner<'_> {
@@ -180,7 +181,7 @@ fn judge(
 }
 
 /// The streams are files rather than pipes, so that the child never waits for a reader.
-fn execute(command: &mut Command, folder: &Path) -> io::Result<Outcome> {
+pub fn execute(command: &mut Command, folder: &Path) -> io::Result<Outcome> {
     let [output, errors] = ["output.txt", "errors.txt"].map(|name| folder.join(name));
     command.current_dir(folder).stdin(Stdio::null()).stdout(File::create(&output)?).stderr(File::create(&errors)?);
     let mut child = command.spawn()?;
@@ -191,9 +192,9 @@ fn execute(command: &mut Command, folder: &Path) -> io::Result<Outcome> {
     let read = |path| fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     let errors = read(errors)?;
     // Warnings may come first.
-    let errors = errors.lines().skip_while(|line| errors.contains("\nerror") && !line.starts_with("error"));
-    let errors = errors.take(MAX_LINES_SHOWN).collect::<Vec<_>>().join("\n");
-    Ok(Outcome { output: read(output)?, complaint: ending.map(|ending| format!("{ending}\n{errors}")) })
+    let shown = errors.lines().skip_while(|line| errors.contains("\nerror") && !line.starts_with("error"));
+    let shown = shown.take(MAX_LINES_SHOWN).collect::<Vec<_>>().join("\n");
+    Ok(Outcome { output: read(output)?, errors, complaint: ending.map(|ending| format!("{ending}\n{shown}")) })
 }
 
 /// The number in the first name such as `seed12_a.spr`.

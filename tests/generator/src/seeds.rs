@@ -40,13 +40,19 @@ impl Family {
     }
 
     pub fn seed(&self, number: u64) -> Seed {
+        let generator = self.generator(number);
+        Seed { number, modules: generator.modules, predicted: generator.machine.output }
+    }
+
+    /// The generator that has just made the program of a seed.
+    pub(crate) fn generator(&self, number: u64) -> Generator {
         let mut random = Rng::with_seed(number);
         loop {
             let (random, types) = (random.fork(), self.types.clone());
             let mut generator = Generator { random, types, names_made: self.names_made, ..Generator::default() };
             generator.program(&format!("seed{number}"));
             if !generator.machine.is_exhausted() {
-                return Seed { number, modules: generator.modules, predicted: generator.machine.output };
+                return generator;
             }
         }
     }
@@ -121,7 +127,7 @@ impl Generator {
         Statement::sequence(variables.chain(element).map(Statement::noting).collect())
     }
 
-    fn input(&mut self, is_wanted: fn(&Type) -> bool) -> Statement {
+    pub fn input(&mut self, is_wanted: fn(&Type) -> bool) -> Statement {
         let of = self.find_type(is_wanted).unwrap_or_else(|| self.any_type());
         let mut value = self.literal(&of, 2);
         if of.is_number() {
