@@ -125,25 +125,6 @@ pub(crate) fn fold_error(
         .fold(diagnostic, |diagnostic, inner| with_rewrite(hir, diagnostic, whole, parentheses(inner).into()))
 }
 
-pub(crate) fn disputed_grouping(
-    cx: &mut Checker,
-    terms: Terms,
-    used: &[Step],
-    other: &[Step],
-    disputed: &DeclaredFixity,
-) -> Diagnostic {
-    let message = format!("two imports disagree about how `{}` groups", disputed.fixity.name);
-    let mut diagnostic = Diagnostic::warning("disputed-grouping", cx.span(terms.node), message);
-    if let Some((_, first, second)) = disputed.rival {
-        for (steps, decl, verb) in [(used, first, "groups"), (other, second, "would group")] {
-            let (tree, decl) = (show_steps(cx, terms, steps), cx.decls[decl]);
-            diagnostic =
-                diagnostic.note(format!("it {verb} as `{tree}` by `{}` at {}", decl.name, cx.sources.place(decl.span)));
-        }
-    }
-    diagnostic.help("add parentheses, or declare the operator's precedence in this module")
-}
-
 /// For a sequence that is grouped by operand types: several consistent readings, or only inconsistent ones.
 pub(crate) fn no_single_reading(
     cx: &mut Checker,
@@ -174,7 +155,7 @@ pub(crate) fn no_single_reading(
 }
 
 /// The first and the last operand of the call that `operator` makes.
-fn extent(steps: &[Step], operator: usize) -> (usize, usize) {
+pub(crate) fn extent(steps: &[Step], operator: usize) -> (usize, usize) {
     let mut stack: Vec<(usize, usize)> = Vec::new();
     for step in steps {
         let (count, is_sought) = match *step {

@@ -15,6 +15,7 @@ mod grouping;
 mod hiding;
 mod imports;
 mod instances;
+mod intent;
 mod levels;
 mod modules;
 mod names;
@@ -23,6 +24,8 @@ mod requirements;
 mod signatures;
 mod spelling;
 mod surroundings;
+mod unchosen;
+mod unreachable;
 mod wording;
 
 pub use self::allowing::allowing;
@@ -36,23 +39,24 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
 use sparrow_hir::*;
 use sparrow_sema::{Adviser, Checker, Compilation, Finding, Loader, Options, ask};
-use sparrow_syntax::{Diagnostic, NodeId, Symbol};
+use sparrow_syntax::Diagnostic;
 
 use self::allowing::{drop_allowed, report_unknown_codes};
 use self::calls::{failed_call, failed_operator, loses_to_generated, lost_assignment, mismatch, several_overloads};
-use self::evaluation::stopped_evaluation;
+use self::evaluation::{early_call, stopped_evaluation};
 use self::fixes::{keep_holding_fixes, withhold_fixes};
-use self::grouping::{disputed_grouping, fold_error, no_single_reading};
+use self::grouping::{fold_error, no_single_reading};
 use self::hiding::hidden_field;
 use self::imports::Catalogue;
+use self::intent::{other_grouping, signed_base};
 use self::modules::missing_module;
 use self::names::{missing_member, no_member, unknown_modifier, unknown_name};
-use self::regrouping::unimported_precedence;
 use self::requirements::{not_a_range, why_unsatisfied};
 use self::spelling::{misspelt_setting, report_misread_syntax, trailing_sign};
+use self::unchosen::never_chosen;
+use self::unreachable::unreachable_code;
 
 /// A compilation whose mistakes this crate explains.
 pub fn compilation(loader: impl Loader + 'static, options: Options) -> Compilation {
@@ -72,8 +76,6 @@ pub fn confirm_fixes(compilation: &mut Compilation, path: &Path) {
 #[derive(Default)]
 struct Advice {
     catalogue: RefCell<Option<Catalogue>>,
-    /// Each sequence and operator for which a missing precedence has been reported.
-    warned_sequences: RefCell<FxHashSet<(NodeId, Symbol)>>,
 }
 
 impl Adviser for Advice {
@@ -97,12 +99,11 @@ impl Adviser for Advice {
                 no_single_reading(cx, terms, readings, is_ambiguous)
             }
             Finding::Stopped { code, problem, stack, span } => stopped_evaluation(cx, code, problem, stack, span),
-            Finding::DisputedGrouping { terms, used, other, disputed } => {
-                disputed_grouping(cx, terms, used, other, disputed)
-            }
-            Finding::UnimportedPrecedence { call, terms, function } => {
-                unimported_precedence(cx, self, call, terms, function)?
-            }
+            Finding::OtherGrouping(grouping) => other_grouping(cx, grouping),
+            Finding::SignedBase { terms, steps, index } => signed_base(cx, terms, steps, index)?,
+            Finding::NeverChosen { template, loss } => never_chosen(cx, template, loss),
+            Finding::EarlyCall { function, site, effect } => early_call(cx, function, site, effect),
+            Finding::Unreachable { after, statement } => unreachable_code(cx, after, statement)?,
             Finding::LostAssignment { function, target, operator } => lost_assignment(cx, function, target, operator),
             Finding::PostfixSign { operator, sequence } => trailing_sign(cx, operator, sequence)?,
             Finding::HiddenField { decl, field, span } => hidden_field(cx, decl, field, span)?,

@@ -1,13 +1,11 @@
 //! Other groupings of a sequence, for when the user expected one of them.
 
+use rustc_hash::FxHashSet;
 use sparrow_hir::*;
 use sparrow_sema::Checker;
 use sparrow_sema::ask::{self, DeclaredFixity, Fixity, Form, OperatorCall, Step, Terms};
 use sparrow_syntax::{Diagnostic, Node, NodeId, Span, sym};
 
-use crate::Advice;
-use crate::grouping::show_steps;
-use crate::imports::import_path_of;
 use crate::surroundings::{
     Change, attempt_expression, enclosing_nodes, how_to_write, line_at_top, parentheses, with_rewrite,
 };
@@ -105,7 +103,7 @@ fn groupings(cx: &mut Checker, terms: Terms, changed: Fixity) -> Option<(Vec<Ste
 }
 
 /// The parentheses that turn the grouping `from` into `to`.
-fn parentheses_between(cx: &mut Checker, terms: Terms, from: &[Step], to: &[Step]) -> Vec<Change> {
+pub(crate) fn parentheses_between(cx: &mut Checker, terms: Terms, from: &[Step], to: &[Step]) -> Vec<Change> {
     let [from, to] = [from, to].map(|steps| {
         let (mut pending, mut calls) = (vec![ask::tree_of_steps(cx, terms, steps)], Vec::new());
         while let Some(node) = pending.pop() {
@@ -117,38 +115,8 @@ fn parentheses_between(cx: &mut Checker, terms: Terms, from: &[Step], to: &[Step
         }
         calls
     });
+    let from: FxHashSet<Span> = from.into_iter().collect();
     to.into_iter().filter(|call| !from.contains(call)).flat_map(parentheses).collect()
-}
-
-/// For an operator whose `function` has a precedence beside it that would group `terms` differently, and none here.
-pub(crate) fn unimported_precedence(
-    cx: &mut Checker,
-    advice: &Advice,
-    call: &OperatorCall,
-    terms: Terms,
-    function: FunctionId,
-) -> Option<Diagnostic> {
-    let (name, span) = (call.name, call.site.focus);
-    let at_home = cx.in_scope(cx.functions[function].scope, |cx| ask::fixity_of(cx, name, span));
-    let precedence = at_home.precedence_from.filter(|_| terms.infix_count() < MOST_TERMS_TRIED)?;
-    let (steps, other) = groupings(cx, terms, at_home.fixity)?;
-    advice.warned_sequences.borrow_mut().insert((terms.node, name)).then(|| {
-        let (whole, declared) = (cx.span(terms.node), cx.decls[precedence].span);
-        let (used, meant) = (show_steps(cx, terms, &steps), show_steps(cx, terms, &other));
-        let message = format!("`{name}` is found beside its operand's type, but its precedence is not imported");
-        let mut warning = Diagnostic::warning("unimported-precedence", span, message)
-            .note(format!("this groups as `{used}`, since `{name}` has the default precedence here"))
-            .note(format!("by the precedence at {}, it would be `{meant}`", cx.sources.place(declared)));
-        let settings = [Some(precedence), at_home.associativity_from].into_iter().flatten();
-        let names: Vec<&str> = settings.map(|decl| cx.decls[decl].name.as_str()).collect();
-        if let Some(line) = import_path_of(cx, precedence).map(|path| format!("import {path}({})", names.join(", ")))
-            && let Some(change) = line_at_top(cx, span.file, &line)
-        {
-            warning = warning.fix(format!("add `{line}`"), [change]);
-        }
-        let changes = parentheses_between(cx, terms, &other, &steps);
-        warning.fix(format!("to keep this grouping, {}", how_to_write(cx, whole, &changes)), changes)
-    })
 }
 
 /// The error for a failed call that comes of a postfix operator read as infix, as in `a++ * b`, if the sequence has

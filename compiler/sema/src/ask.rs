@@ -8,6 +8,7 @@ pub use crate::calls::{
     Attempt, Callees, Candidate, Choice, Match, Only, Outcome, Rejection, Request, Rewrite, Searched, Site, TraceStep,
     Tried, named_type, only_instance, traced, try_choose,
 };
+pub use crate::compile_time::EarlyEffect;
 pub use crate::conversions::Rank;
 pub use crate::datatypes::{clause_holds, concept_base, concept_scope, field_type, is_known_to_satisfy, satisfies};
 pub use crate::declarations::known_shape;
@@ -17,9 +18,9 @@ pub use crate::expressions::{
 };
 pub use crate::functions::{known_parameters, known_result, parameters_of, result_type};
 pub use crate::operators::{
-    DeclaredFixity, Fixity, FoldError, Form, OperatorCall, OperatorNames, Reading, Step, Terms, declared_fixities,
-    fixity_of, fold_terms, folded_tree, lookup_operator_name, new_sequence, operator_names, own_precedence, postfix,
-    resolve_operator, through_dot_operators, tree_of_steps, try_operator,
+    DeclaredFixity, Difference, Fixity, FoldError, Form, Loss, OperatorCall, OperatorNames, OtherGrouping, Reading,
+    Step, Terms, declared_fixities, fixity_of, fold_terms, folded_tree, lookup_operator_name, new_sequence,
+    operator_names, own_precedence, postfix, resolve_operator, through_dot_operators, tree_of_steps, try_operator,
 };
 pub use crate::record::{
     Context, RecordedCall, ask_at, ask_in, check_imports_alone, check_library_module, complete_record,

@@ -8,6 +8,7 @@ use sparrow_syntax::{Diagnostic, Span};
 
 use super::State;
 use super::definitions::Definitions;
+use super::early_calls::note_output;
 use crate::errors::{Finding, Limit};
 use crate::macros::{HostCall, Stop};
 use crate::{Checker, datatypes, declarations, errors, functions, macros, reach};
@@ -108,7 +109,10 @@ fn drive(cx: &mut Checker, activation: &mut Activation, span: Span) -> Option<u6
         let event = cx.machine().resume(activation).map_err(|trap| report_trap(cx, trap, span)).ok()?;
         match event {
             Event::Finished(result) => return Some(result),
-            Event::Output { bytes, .. } => cx.parts.loader.print(&bytes),
+            Event::Output { bytes, .. } => {
+                note_output(cx, activation);
+                cx.parts.loader.print(&bytes);
+            }
             Event::NeedsFunction(id) => supply_function(cx, id, span)?,
             Event::NeedsGlobal(id) => supply_global(cx, id, activation, span)?,
             Event::HostCall { function, arguments, destination } => {

@@ -3,6 +3,7 @@
 //! An expression is marked as constant when it is checked, and evaluated only when its value is needed.
 
 mod definitions;
+mod early_calls;
 mod evaluate;
 mod faults;
 mod guards;
@@ -13,6 +14,7 @@ mod transfer;
 mod values;
 
 pub use self::definitions::Definitions;
+pub use self::early_calls::{EarlyEffect, note_member_call, report_early_calls};
 pub use self::evaluate::{allocate, build_at, evaluate, report_stop, run_for_effect};
 pub use self::faults::{excuse_untaken_faults, holding_fault, report_faults};
 pub use self::guards::minding_guards;
@@ -44,14 +46,15 @@ pub struct State {
     copies: FxHashMap<(Type, u64), ExprId>,
     /// The run-time object for each ct one, by its address and the value that it had.
     tables: FxHashMap<(u64, u64), GlobalId>,
+    early: early_calls::EarlyCalls,
 }
 
 impl State {
     pub fn new(options: &Options) -> Self {
-        let (linker, defined_data, evaluated, canonical, copies, tables) = Default::default();
+        let (linker, defined_data, evaluated, canonical, copies, tables, early) = Default::default();
         let mut machine = Machine::new(Limits::default().scaled(options.budget_factor.unwrap_or(1.0)));
         machine.cube_root = options.cube_root;
-        Self { machine, linker, defined_data, evaluated, canonical, copies, tables }
+        Self { machine, linker, defined_data, evaluated, canonical, copies, tables, early }
     }
 
     pub fn steps_taken(&self) -> u64 {

@@ -7,7 +7,8 @@ use sparrow_hir::*;
 use sparrow_syntax::{Diagnostic, NodeId, Span, Symbol};
 
 use crate::calls::{Request, Site};
-use crate::operators::{DeclaredFixity, FoldError, OperatorCall, Reading, Step, Terms};
+use crate::compile_time::EarlyEffect;
+use crate::operators::{DeclaredFixity, FoldError, Loss, OperatorCall, OtherGrouping, Reading, Step, Terms};
 use crate::{Checker, Compilation};
 
 pub trait Adviser {
@@ -101,18 +102,29 @@ pub enum Finding<'a> {
     },
 
     // Suspicions, which may deserve a warning.
-    /// The settings of a later import would give the `other` grouping.
-    DisputedGrouping {
+    /// The settings that its functions' authors see, or those of a later import, would group a sequence otherwise.
+    OtherGrouping(OtherGrouping<'a>),
+    /// The operand at `index` has a `-`, which is applied before the power that follows.
+    SignedBase {
         terms: Terms,
-        used: &'a [Step],
-        other: &'a [Step],
-        disputed: &'a DeclaredFixity,
+        steps: &'a [Step],
+        index: usize,
     },
-    /// The operator has no precedence here, and its function is from another module.
-    UnimportedPrecedence {
-        call: &'a OperatorCall,
-        terms: Terms,
+    /// An operator, a constructor or a destructor that the program does not use, and cannot in the usual way.
+    NeverChosen {
+        template: TemplateId,
+        loss: Loss,
+    },
+    /// A member call on a constant.
+    EarlyCall {
         function: FunctionId,
+        site: Site,
+        effect: EarlyEffect,
+    },
+    /// Control never gets past the statement `after`.
+    Unreachable {
+        after: NodeId,
+        statement: NodeId,
     },
     /// An assignment changes a converted copy of `target`.
     LostAssignment {

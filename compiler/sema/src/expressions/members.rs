@@ -9,7 +9,7 @@ use super::packs::pack_element;
 use crate::calls::{Attempt, Callees, Request, Rules, Searched, Site};
 use crate::errors::Finding;
 use crate::scopes::Visibility;
-use crate::{Checker, calls, conversions, datatypes, objects, operators, record, scopes};
+use crate::{Checker, calls, compile_time, conversions, datatypes, objects, operators, record, scopes};
 
 /// What `a.name` is, before it is known whether arguments follow.
 #[derive(Clone, Copy)]
@@ -181,7 +181,10 @@ pub fn call_method(cx: &mut Checker, method: Method, rest: &[ExprId], site: Site
         return cx.hir.error(site.whole);
     }
     match calls::choose(cx, method.request(&arguments, site.focus)) {
-        Some(choice) => calls::apply(cx, choice, &arguments, site),
+        Some(choice) => {
+            compile_time::note_member_call(cx, choice, site);
+            calls::apply(cx, choice, &arguments, site)
+        }
         None => cx.hir.error(site.whole),
     }
 }

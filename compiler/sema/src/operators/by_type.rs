@@ -11,6 +11,7 @@ use sparrow_syntax::{Diagnostic, Span};
 use super::Form;
 use super::fixity::{DeclaredFixity, own_precedence};
 use super::fold::{Fixity, Step, Steps};
+use super::intent::Resolution;
 use super::sequence::{Operand, run_steps, written_operator};
 use super::terms::Terms;
 use crate::errors::Finding;
@@ -92,8 +93,14 @@ fn parts(ordinary: &[Step]) -> Vec<Part> {
     parts
 }
 
-/// `ordinary` is how the sequence would group if no overload had a level.
-pub fn typed_sequence(cx: &mut Checker, terms: Terms, ordinary: &[Step], declared: &[DeclaredFixity]) -> Operand {
+/// `grouping` starts as how the sequence would group if no overload had a level, and ends as how it does.
+pub fn typed_sequence(
+    cx: &mut Checker,
+    terms: Terms,
+    grouping: &mut Steps,
+    declared: &[DeclaredFixity],
+    resolution: &mut Resolution,
+) -> Operand {
     let span = cx.span(terms.node);
     if declared.len() > MAX_OPERATORS {
         refuse_typed(cx, span, format!("holds at most {MAX_OPERATORS} operators"));
@@ -103,7 +110,7 @@ pub fn typed_sequence(cx: &mut Checker, terms: Terms, ordinary: &[Step], declare
         (0..=declared.len()).map(|index| expressions::check_value(cx, terms.operand(&cx.ast, index))).collect();
     let mut search = Chart { terms, declared, operands: &operands, calls: 0 };
     let mut steps = Steps::new();
-    for part in parts(ordinary) {
+    for part in parts(grouping) {
         match part {
             _ if cx.any_error(&operands) => return (cx.hir.error(span), span),
             Part::Fixed(step) => steps.push(step),
@@ -114,7 +121,8 @@ pub fn typed_sequence(cx: &mut Checker, terms: Terms, ordinary: &[Step], declare
         }
     }
     record::note_fold(cx, terms, &steps);
-    run_steps(cx, terms, &steps, |_, index| operands[index])
+    *grouping = steps;
+    run_steps(cx, terms, grouping, resolution, |_, index| operands[index])
 }
 
 /// The one consistent reading of the operands that `ordinary` groups; `None` after an error.
@@ -147,7 +155,7 @@ fn only_reading(cx: &mut Checker, search: &mut Chart<'_>, ordinary: Steps) -> Op
     }
     // If no tree resolves at all, the ordinary one shows where.
     let (ordinary_value, _) = if readings.is_empty() {
-        run_steps(cx, terms, &ordinary, |_, index| operands[index])
+        run_steps(cx, terms, &ordinary, &mut Resolution::default(), |_, index| operands[index])
     } else {
         (operands[first], cx.span(terms.node))
     };

@@ -15,9 +15,14 @@ pub struct DeclaredFixity {
     /// `None` when the level is the default one.
     pub precedence_from: Option<DeclId>,
     pub associativity_from: Option<DeclId>,
+    /// Whether the prelude alone has had a say.
+    pub is_standard: bool,
     /// What a later import says, if it disagrees: its fixity, the declaration used, and the one passed over.
     pub rival: Option<(Fixity, DeclId, DeclId)>,
 }
+
+/// The nearest scope that can change grouping, the number of changes that it has had, and an operator.
+pub type FixityKey = (ScopeId, u32, Symbol);
 
 /// What a datatype declares about its part in operator calls.
 #[derive(Clone, Copy, Default)]
@@ -68,15 +73,37 @@ pub fn note_grouping_change(hir: &mut Program, scope: ScopeId) {
 /// The fixity of `name` in the present scope. `used` is where the operator is written.
 #[inline]
 pub fn fixity_of(cx: &mut Checker, name: Symbol, used: Span) -> DeclaredFixity {
-    let nearest = cx.scope_chain(cx.scope).find(|&scope| cx.scopes[scope].grouping_changes > 0);
-    let scope = nearest.unwrap_or(cx.scope);
-    let key = (scope, cx.scopes[scope].grouping_changes, name);
-    cx.cached(|it| &mut it.operators.fixities, key, |cx| cx.within(scope, |cx| read_fixity(cx, name, used)))
+    let key = fixity_key(cx, cx.scope, name);
+    cx.cached(|it| &mut it.operators.fixities, key, |cx| cx.within(key.0, |cx| read_fixity(cx, name, used)))
+}
+
+/// The fixity of `name` in a scope where nothing need use it, so that a wrong setting there is no error.
+pub fn fixity_seen_from(cx: &mut Checker, scope: ScopeId, name: Symbol, used: Span) -> Option<DeclaredFixity> {
+    let key = fixity_key(cx, scope, name);
+    let read = |cx: &mut Checker| cx.probe(|cx| read_fixity(cx, name, used));
+    cx.cached(|it| &mut it.operators.distant_fixities, key, |cx| cx.within(key.0, read))
+}
+
+#[inline]
+fn fixity_key(hir: &Program, innermost: ScopeId, name: Symbol) -> FixityKey {
+    let nearest = hir.scope_chain(innermost).find(|&scope| hir.scopes[scope].grouping_changes > 0);
+    let scope = nearest.unwrap_or(innermost);
+    (scope, hir.scopes[scope].grouping_changes, name)
+}
+
+/// The declaration of `oper_<property>_<operator>` that holds in `scope`.
+pub fn setting_seen_from(cx: &mut Checker, scope: ScopeId, property: &str, operator: Symbol) -> Option<DeclId> {
+    let decls = scopes::lookup_from(cx, scope, Symbol::new(&format!("oper_{property}_{operator}")));
+    cx.entries(decls).into_iter().min_by_key(|entry| entry.1).map(|entry| entry.0)
 }
 
 fn read_fixity(cx: &mut Checker, name: Symbol, used: Span) -> DeclaredFixity {
-    let mut setting =
-        |property: &str, operator: Symbol, kind| find_setting(cx, &format!("oper_{property}_{operator}"), kind, used);
+    let mut is_standard = true;
+    let mut setting = |property: &str, operator: Symbol, kind| {
+        let found = find_setting(cx, &format!("oper_{property}_{operator}"), kind, used);
+        is_standard &= found.is_none_or(|it| scopes::is_in_prelude(cx, cx.decls[it.decl].scope));
+        found
+    };
     let own = setting("precedence", name, Kind::Level).filter(|own| own.value.number() > 0.0);
     let default = setting("precedence", sym::DEFAULT_LEVEL, Kind::Level).map_or(0.0, |it| it.value.number().max(0.0));
     let associativity = setting("assoc", name, Kind::Int);
@@ -111,6 +138,7 @@ fn read_fixity(cx: &mut Checker, name: Symbol, used: Span) -> DeclaredFixity {
         is_typed,
         precedence_from: own.map(|own| own.decl),
         associativity_from: associativity.map(|own| own.decl),
+        is_standard,
         rival: rival_level.or(rival_side),
     }
 }

@@ -27,13 +27,6 @@ pub fn group_terms(cx: &mut Checker, terms: Terms) -> (Steps, SmallVec<[Declared
     if let Some(&error) = errors.first() {
         cx.report_as(Finding::Unordered { terms, steps: &steps, declared: &declared, error });
     }
-    if let Some(disputed) = declared.iter().find(|declared| declared.rival.is_some()) {
-        let rivals: Vec<Fixity> = declared.iter().map(|it| it.rival.map_or(it.fixity, |rival| rival.0)).collect();
-        let (other, _) = fold_terms(cx, terms, &rivals);
-        if other != steps {
-            cx.tell(Finding::DisputedGrouping { terms, used: &steps, other: &other, disputed });
-        }
-    }
     (steps, declared)
 }
 

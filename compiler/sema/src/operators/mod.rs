@@ -11,8 +11,10 @@
 //! | `direct` | handles `===`, `:=` and `construct` itself | |
 //! | `stages` | looks in the six places, after any `overrides` | `**` in scope; `*` beside `Int` |
 //! | `fallbacks`, `dot` | rewrites the call, and looks again | |
+//! | `intent` | warns if the authors of those functions would have grouped it otherwise | |
 //!
-//! In each place, `calls` picks the best of the overloads, as it does for any call.
+//! In each place, `calls` picks the best of the overloads, as it does for any call. `unchosen` finds the declarations
+//! that these steps can never arrive at.
 
 mod by_type;
 mod direct;
@@ -21,11 +23,13 @@ mod fallbacks;
 mod fixity;
 pub mod fold;
 mod grouping;
+mod intent;
 mod overrides;
 mod resolve;
 mod sequence;
 mod stages;
 mod terms;
+mod unchosen;
 
 pub use self::by_type::Reading;
 pub use self::direct::same_object;
@@ -33,16 +37,18 @@ pub use self::dot::through_dot_operators;
 pub use self::fixity::{DeclaredFixity, fixity_of, is_reflective, note_grouping_change, own_precedence};
 pub use self::fold::{Fixity, FoldError, Step};
 pub use self::grouping::{declared_fixities, fold_terms, folded_tree, new_sequence, tree_of_steps};
+pub use self::intent::{Difference, OtherGrouping};
 pub use self::resolve::{infix, postfix, resolve_operator, try_operator};
 pub use self::sequence::{check_sequence, grouped_operator};
 pub use self::stages::{OperatorNames, lookup_operator_name, operator_names};
 pub use self::terms::Terms;
+pub use self::unchosen::{Loss, loss_of_operator};
 
 use smallvec::SmallVec;
 use sparrow_hir::*;
 use sparrow_syntax::{NodeId, Span, Symbol};
 
-use self::fixity::OperandTraits;
+use self::fixity::{FixityKey, OperandTraits};
 use self::overrides::Visible;
 use crate::calls::Site;
 use crate::memo::{Cache, Memo};
@@ -50,8 +56,8 @@ use crate::memo::{Cache, Memo};
 #[derive(Default)]
 pub struct State {
     names: Memo<Symbol, OperatorNames, Cache>,
-    /// By the nearest scope that can change grouping, and the number of changes that it had.
-    fixities: Memo<(ScopeId, u32, Symbol), DeclaredFixity, Cache>,
+    fixities: Memo<FixityKey, DeclaredFixity, Cache>,
+    distant_fixities: Memo<FixityKey, Option<DeclaredFixity>, Cache>,
     own_precedences: Memo<TemplateId, Option<f64>>,
     operand_traits: Memo<DatatypeId, OperandTraits>,
     visible: Memo<(ScopeId, Symbol, Form), Visible, Cache>,

@@ -5,9 +5,9 @@ use sparrow_hir::*;
 use sparrow_syntax::{Node, NodeId, Span, Symbol, sym};
 
 use super::by_type::typed_sequence;
-use super::fixity::fixity_of;
 use super::fold::Step;
-use super::grouping::{folded_tree, group_terms};
+use super::grouping::{group_terms, tree_of_steps};
+use super::intent::{Resolution, check_intent};
 use super::overrides::visible_from;
 use super::resolve::{infix, resolve_operator};
 use super::stages::{lookup_operator_name, searched_names};
@@ -23,7 +23,10 @@ pub type Operand = (ExprId, Span);
 pub fn check_sequence(cx: &mut Checker, terms: Terms) -> ExprId {
     if has_macro_operator(cx, terms) {
         // A macro takes the trees of its operands.
-        let tree = folded_tree(cx, terms);
+        let (steps, declared) = group_terms(cx, terms);
+        check_intent(cx, terms, &declared, &steps, None);
+        record::note_fold(cx, terms, &steps);
+        let tree = tree_of_steps(cx, terms, &steps);
         return expressions::check_value(cx, tree);
     }
     let sequence = Some(terms.node);
@@ -37,13 +40,16 @@ pub fn check_sequence(cx: &mut Checker, terms: Terms) -> ExprId {
         let operands = [(first, cx.span(left)), (second, cx.span(right))];
         return written_operator(cx, operator, Form::Infix, &operands, sequence).0.value;
     }
-    let (steps, declared) = group_terms(cx, terms);
+    let (mut steps, declared) = group_terms(cx, terms);
+    let mut resolution = Resolution::default();
     let operand = if declared.iter().any(|declared| declared.is_typed) {
-        typed_sequence(cx, terms, &steps, &declared)
+        typed_sequence(cx, terms, &mut steps, &declared, &mut resolution)
     } else {
         record::note_fold(cx, terms, &steps);
-        run_steps(cx, terms, &steps, |cx, index| expressions::check_value(cx, terms.operand(&cx.ast, index)))
+        let operand = |cx: &mut Checker, index| expressions::check_value(cx, terms.operand(&cx.ast, index));
+        run_steps(cx, terms, &steps, &mut resolution, operand)
     };
+    check_intent(cx, terms, &declared, &steps, Some(&resolution));
     let Some(operator) = terms.postfix(&cx.ast) else { return operand.0 };
     let (Resolved { value, function }, _) = written_operator(cx, operator, Form::Postfix, &[operand], sequence);
     if matches!(cx.ast.symbol(operator), Some(sym::PLUS | sym::MINUS))
@@ -59,6 +65,7 @@ pub fn run_steps(
     cx: &mut Checker,
     terms: Terms,
     steps: &[Step],
+    resolution: &mut Resolution,
     mut operand: impl FnMut(&mut Checker, usize) -> ExprId,
 ) -> Operand {
     let sequence = Some(terms.node);
@@ -69,7 +76,11 @@ pub fn run_steps(
         let operands = &stack[first..];
         operands.iter().rev().for_each(|operand| cx.order.stop_waiting_for(operand.0));
         let result = match *step {
-            Step::Operand(index) => (operand(cx, index), cx.span(terms.operand(&cx.ast, index))),
+            Step::Operand(index) => {
+                let value = operand(cx, index);
+                resolution.operands.push((index as u32, value));
+                (value, cx.span(terms.operand(&cx.ast, index)))
+            }
             Step::Bare(index) => {
                 let (bare, _) = terms.split_prefixes(&cx.ast, index);
                 (expressions::check_value(cx, bare), cx.span(bare))
@@ -79,11 +90,17 @@ pub fn run_steps(
                 let apply = |operand, &operator| reduce(cx, operator, Form::Prefix, &[operand], sequence);
                 operators.iter().rev().fold(operands[0], apply)
             }
-            Step::Infix(index) => reduce(cx, terms.operator(&cx.ast, index), Form::Infix, operands, sequence),
-            Step::Ternary(index, _) => reduce(cx, terms.operator(&cx.ast, index), Form::Ternary, operands, sequence),
+            Step::Infix(index) | Step::Ternary(index, _) => {
+                let form = if operands.len() == 2 { Form::Infix } else { Form::Ternary };
+                let (resolved, span) = written_operator(cx, terms.operator(&cx.ast, index), form, operands, sequence);
+                resolution.functions.push((index as u32, resolved.function));
+                (resolved.value, span)
+            }
             Step::Chain(ref links) => {
                 let operators: Vec<NodeId> = links.iter().map(|&link| terms.operator(&cx.ast, link)).collect();
-                check_chain(cx, &operators, operands, sequence)
+                let (result, functions) = check_chain(cx, &operators, operands, sequence);
+                resolution.functions.extend(links.iter().map(|&link| link as u32).zip(functions));
+                result
             }
         };
         stack.truncate(first);
@@ -119,30 +136,17 @@ pub fn written_operator(
     };
     let call = OperatorCall { name, form, operands, operand_spans, site: Site { whole, focus }, sequence };
     let result = resolve_operator(cx, &call);
-    result.function.into_iter().for_each(|function| check_precedence_is_imported(cx, &call, function));
     record::note_operator(cx, &call, result.value);
     (result, whole)
 }
 
-/// An operator can be found beside its operand's datatype, where its precedence is never looked for.
-#[inline]
-fn check_precedence_is_imported(cx: &mut Checker, call: &OperatorCall, function: FunctionId) {
-    let Function { name, scope, modifiers, .. } = cx.functions[function];
-    if modifiers.intrinsic.is_none()
-        && name == call.name
-        && call.form == Form::Infix
-        && cx.scopes[scope].module != cx.scopes[cx.scope].module
-        && !cx.is_probe
-        && !cx.sources.is_library(call.site.focus)
-        && let Some(terms) = call.sequence.and_then(|it| Terms::of(&cx.ast, it)).filter(|it| it.infix_count() > 1)
-        && fixity_of(cx, name, call.site.focus).precedence_from.is_none()
-    {
-        cx.tell(Finding::UnimportedPrecedence { call, terms, function });
-    }
-}
-
-/// `a < b <= c` as `a < b && b <= c`, with each operand evaluated at most once.
-fn check_chain(cx: &mut Checker, operators: &[NodeId], operands: &[Operand], sequence: Option<NodeId>) -> Operand {
+/// `a < b <= c` as `a < b && b <= c`, with each operand evaluated at most once. Also gives each link's function.
+fn check_chain(
+    cx: &mut Checker,
+    operators: &[NodeId],
+    operands: &[Operand],
+    sequence: Option<NodeId>,
+) -> (Operand, Vec<Option<FunctionId>>) {
     let span = operands[0].1.to(operands[operands.len() - 1].1);
     let mut operands = operands.to_vec();
     let last = operands.len() - 1;
@@ -157,17 +161,18 @@ fn check_chain(cx: &mut Checker, operators: &[NodeId], operands: &[Operand], seq
         })
         .collect();
     bound.push(None);
-    let links: Vec<ExprId> = operators
+    let (links, functions): (Vec<ExprId>, _) = operators
         .iter()
         .zip(operands.windows(2))
-        .map(|(&operator, pair)| reduce(cx, operator, Form::Infix, pair, sequence).0)
-        .collect();
+        .map(|(&operator, pair)| written_operator(cx, operator, Form::Infix, pair, sequence).0)
+        .map(|link| (link.value, link.function))
+        .unzip();
     let mut rest = links[last - 1];
     for index in (0..last - 1).rev() {
         let both = infix(cx, sym::AND, links[index], rest, span);
         rest = conversions::with_bound(cx, bound[index + 1], both);
     }
-    (conversions::with_bound(cx, bound[0], rest), span)
+    ((conversions::with_bound(cx, bound[0], rest), span), functions)
 }
 
 /// Whether a link takes `left` by value, and so must read it before `right` runs, which may change it.
@@ -208,7 +213,8 @@ pub fn grouped_operator(cx: &mut Checker, node: NodeId) -> ExprId {
             let operands: Vec<Operand> =
                 terms.iter().step_by(2).map(|&term| (expressions::check_value(cx, term), cx.span(term))).collect();
             let operators: Vec<NodeId> = terms.into_iter().skip(1).step_by(2).collect();
-            return check_chain(cx, &operators, &operands, None).0;
+            let ((value, _), _) = check_chain(cx, &operators, &operands, None);
+            return value;
         }
         _ => return cx.hir.error(cx.span(node)),
     };

@@ -7,9 +7,10 @@ use sparrow_syntax::{Diagnostic, NodeId, crash_site};
 
 use super::functions::check_function_declaration;
 use super::roots::exported_functions;
+use super::unchosen::report_unchosen;
 use crate::errors::Finding;
 use crate::reach::Job;
-use crate::{Checker, datatypes, declarations, errors, functions, reach, scopes};
+use crate::{Checker, compile_time, datatypes, declarations, errors, functions, reach, scopes};
 
 /// Checks the program whose main file is `path`. Gives that file's tree, if it could be read.
 pub fn check_program(cx: &mut Checker, path: &Path) -> Option<NodeId> {
@@ -17,6 +18,11 @@ pub fn check_program(cx: &mut Checker, path: &Path) -> Option<NodeId> {
     finish_work(cx);
     if !cx.has_errors() {
         exported_functions(cx);
+    }
+    if !cx.has_errors() {
+        report_unchosen(cx);
+        compile_time::report_early_calls(cx);
+        errors::arrange(cx);
     }
     Some(cx.modules[module].root)
 }
@@ -57,7 +63,7 @@ pub fn check_declaration(cx: &mut Checker, decl: DeclId) {
     let Decl { kind, span, .. } = cx.decls[decl];
     crash_site::set(Some(span));
     match kind {
-        DeclKind::Function(template) => check_function_declaration(cx, template),
+        DeclKind::Function(template) => check_function_declaration(cx, decl, template),
         DeclKind::GenericDatatype(template) | DeclKind::GenericPackage(template) => {
             _ = functions::parameters_of(cx, template)
         }

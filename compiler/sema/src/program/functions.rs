@@ -5,18 +5,19 @@ use sparrow_syntax::sym;
 
 use super::check::note_main;
 use super::tests::note_test;
+use super::unchosen::note_unnamed_callee;
 use crate::errors::Finding;
 use crate::{Checker, calls, compile_time, conversions, functions, operators, reach};
 
 /// Checks what can be checked of a function that nothing need call.
-pub fn check_function_declaration(cx: &mut Checker, template: TemplateId) {
+pub fn check_function_declaration(cx: &mut Checker, decl: DeclId, template: TemplateId) {
     let Some(parameters) = functions::parameters_of(cx, template) else { return };
     check_operator_modifiers(cx, template, &parameters);
     if cx.templates[template].modifiers.has(Flag::Test) {
         note_test(cx, template, &parameters);
     }
     if parameters.is_generic {
-        return;
+        return note_unnamed_callee(cx, decl);
     }
     let function = calls::only_instance(cx, template, &parameters);
     reach::reach_function(cx, function);
@@ -29,6 +30,10 @@ pub fn check_function_declaration(cx: &mut Checker, template: TemplateId) {
         }
     }
     check_special_function(cx, function);
+    match generated_rival(cx, function) {
+        Some(datatype) => cx.tell(Finding::LosesToGenerated { function, datatype }),
+        None => note_unnamed_callee(cx, decl),
+    }
 }
 
 fn check_operator_modifiers(cx: &mut Checker, template: TemplateId, parameters: &Parameters) {
@@ -62,7 +67,12 @@ fn check_special_function(cx: &mut Checker, function: FunctionId) {
     if name == sym::MAIN {
         note_main(cx, function);
     }
-    let Some(object) = parameters.first().map(|first| first.ty).filter(|ty| ty.depth() == 1) else { return };
+}
+
+/// The datatype whose generated function takes the object, where `function` takes a reference to it.
+fn generated_rival(hir: &Program, function: FunctionId) -> Option<DatatypeId> {
+    let Function { name, ref parameters, .. } = hir.functions[function];
+    let object = parameters.first().map(|first| first.ty).filter(|ty| ty.depth() == 1)?;
     let takes_own_type = matches!(&parameters[1..], [other] if other.ty.base() == object.base());
     let is_generated_too = match name {
         sym::DTOR => parameters.len() == 1,
@@ -70,7 +80,5 @@ fn check_special_function(cx: &mut Checker, function: FunctionId) {
         sym::ASSIGN => takes_own_type,
         _ => false,
     };
-    if is_generated_too && !cx.datatypes[object.datatype()].modifiers.has(Flag::NoDefault) {
-        cx.tell(Finding::LosesToGenerated { function, datatype: object.datatype() });
-    }
+    (is_generated_too && !hir.datatypes[object.datatype()].modifiers.has(Flag::NoDefault)).then(|| object.datatype())
 }

@@ -4,6 +4,7 @@ mod check;
 mod functions;
 mod roots;
 mod tests;
+mod unchosen;
 
 pub use self::check::{check_declaration, check_program, finish_work};
 pub use self::roots::lower_checked;
@@ -17,4 +18,6 @@ pub struct State {
     /// The `[test]` functions of the main file.
     tests: Vec<FunctionId>,
     starts_at_tests: bool,
+    /// The program's own operators, constructors and destructors.
+    unnamed_callees: Vec<DeclId>,
 }

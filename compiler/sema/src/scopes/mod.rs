@@ -12,7 +12,9 @@ pub use self::imports::{
 };
 pub use self::lookup::{Visibility, lookup, lookup_from, lookup_in, lookup_inside, without_aliases};
 pub use self::modules::{load_library_module, load_main_module, load_text};
-pub use self::prelude::{convenience_scope, library_declaration, load_prelude, lookup_convenience, prelude};
+pub use self::prelude::{
+    convenience_scope, is_in_prelude, library_declaration, load_prelude, lookup_convenience, prelude,
+};
 
 use std::path::PathBuf;
 

@@ -66,6 +66,13 @@ pub fn prelude(cx: &Checker) -> Option<ScopeId> {
     cx.parts.scopes.implicit_imports.first().copied()
 }
 
+/// Whether `scope` is in one of the modules that make up the prelude.
+pub fn is_in_prelude(cx: &Checker, scope: ScopeId) -> bool {
+    let imports = prelude(cx).map_or(&[][..], |prelude| &cx.scopes[prelude].imports);
+    let mut parts = imports.iter().flat_map(|&import| &cx.imports[import].sources);
+    parts.any(|&part| cx.scopes[part].module == cx.scopes[scope].module)
+}
+
 fn load_whole_library(cx: &mut Checker) {
     for path in cx.parts.loader.library_modules() {
         let Some(module) = load_library_module(cx, &path) else { continue };

@@ -4,6 +4,7 @@ use sparrow_hir::*;
 use sparrow_syntax::{Diagnostic, Node, NodeId, NodeList, Span, crash_site};
 
 use super::control::{check_for, check_if, check_jump, check_return, check_while};
+use super::unreachable::check_reached;
 use super::unrolled::{unrolled_for, unrolled_while};
 use super::variables::local_variables;
 use crate::errors::Limit;
@@ -136,10 +137,16 @@ fn check_block(cx: &mut Checker, statements: NodeList, modifiers: Modifiers, spa
         }
         let mut hoisted = hoisted.into_iter().peekable();
         let mut checked = smallvec::SmallVec::<[ExprId; 8]>::with_capacity(nodes.len());
+        let (mut previous, mut is_reached) = (None, true);
         for (position, &node) in nodes.iter().enumerate() {
             match hoisted.next_if(|entry| entry.0 == position) {
                 Some((_, names)) => check_hoisted(cx, names),
-                None => checked.push(statement_with(cx, node, modifiers)),
+                None => {
+                    if let Some((statement, &last)) = previous.replace(node).zip(checked.last()) {
+                        is_reached = is_reached && check_reached(cx, statement, last, node);
+                    }
+                    checked.push(statement_with(cx, node, modifiers));
+                }
             }
         }
         checked

@@ -2,6 +2,7 @@
 
 mod check;
 mod control;
+mod unreachable;
 mod unrolled;
 mod variables;
 

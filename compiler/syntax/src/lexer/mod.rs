@@ -1,5 +1,7 @@
 //! Cuts text into tokens, and keeps the places of its comments.
 
+pub(crate) mod escapes;
+mod hidden;
 pub(crate) mod number;
 pub(crate) mod string;
 mod token;
@@ -90,9 +92,17 @@ impl<'a> Lexer<'a> {
         self.logos.bump(rest.find(|c| !accepts(c)).unwrap_or(rest.len()));
     }
 
+    /// `holder` says what the current token is.
+    fn report_hidden(&mut self, holder: &str) {
+        if let Some(warning) = hidden::hidden_character(self.logos.slice(), self.span(), holder) {
+            self.report.add(warning);
+        }
+    }
+
     fn name(&mut self, mut kind: Kind) -> Kind {
         if self.logos.remainder().starts_with(|c: char| !c.is_ascii() && continues_name(c)) {
             self.extend_while(continues_name);
+            self.report_hidden("name");
             kind = Kind::Identifier;
         }
         if let [_, .., b'_'] = self.logos.slice().as_bytes() {
@@ -125,6 +135,7 @@ impl<'a> Lexer<'a> {
     fn line_comment(&mut self) {
         let rest = self.logos.remainder();
         self.logos.bump(rest.find('\n').unwrap_or(rest.len()));
+        self.report_hidden("comment");
         self.comments.push(self.span());
     }
 
@@ -134,6 +145,7 @@ impl<'a> Lexer<'a> {
             return Some(self.give_up(self.span(), error.help("end it with `*/`")));
         };
         self.logos.bump(length + 2);
+        self.report_hidden("comment");
         self.comments.push(self.span());
         None
     }
@@ -143,6 +155,7 @@ impl<'a> Lexer<'a> {
         let is_raw = self.logos.slice() == "<{";
         if let Some(length) = string::length(self.token_onward()) {
             self.extend_to(length);
+            self.report_hidden("string");
             if !is_raw && self.multiline_string.is_none() && self.logos.slice().contains('\n') {
                 self.multiline_string = Some(opening);
             }
@@ -176,6 +189,7 @@ impl<'a> Lexer<'a> {
         }
         if starts_name(c) {
             self.extend_while(continues_name);
+            self.report_hidden("name");
             return Some(self.name(Kind::Identifier));
         }
         let error = match look_alike(c) {

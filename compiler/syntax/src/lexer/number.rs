@@ -7,6 +7,8 @@ use crate::{Diagnostic, Span};
 pub(crate) struct Number<'a> {
     pub length: usize,
     radix: u32,
+    /// `0x` or the like.
+    prefix: &'a str,
     /// Everything between the base prefix and the suffix.
     digits: &'a str,
     suffix: Suffix,
@@ -56,13 +58,17 @@ impl<'a> Number<'a> {
         } else {
             Suffix::Integer { unsigned: cursor.eat(b'u'), long: cursor.eat(b'l') }
         };
-        Self { length: cursor.offset, radix, digits, suffix }
+        Self { length: cursor.offset, radix, prefix: &text[..start], digits, suffix }
     }
 
-    /// The value, unless the number is malformed, and whatever there is to say about it.
-    pub fn value(&self, span: Span) -> (Option<Literal>, Option<Diagnostic>) {
+    /// The value, unless the number is malformed, and whatever there is to say about it. `minus` is the prefix `-`
+    /// that applies to it, if one does.
+    pub fn value(&self, span: Span, minus: Option<Span>) -> (Option<Literal>, Option<Diagnostic>) {
         match self.suffix {
-            Suffix::Floating { single } => self.floating(single, span),
+            Suffix::Floating { single } => {
+                let (literal, warning) = self.floating(single, span);
+                (literal, warning.or_else(|| negated_zero(literal?, minus?.to(span))))
+            }
             Suffix::Integer { unsigned, long } => match self.magnitude() {
                 Ok((low_bits, exact)) => {
                     let literal = match (unsigned, long) {
@@ -71,7 +77,7 @@ impl<'a> Number<'a> {
                         (false, true) => Literal::Int64(low_bits as i64),
                         (true, true) => Literal::UInt64(low_bits),
                     };
-                    (Some(literal), self.overflow(literal, exact.then_some(low_bits), span))
+                    (Some(literal), self.overflow(literal, exact.then_some(low_bits), minus.is_some(), span))
                 }
                 Err(message) => (None, Some(Diagnostic::error("invalid-number", span, message))),
             },
@@ -111,29 +117,47 @@ impl<'a> Number<'a> {
         })
     }
 
-    fn overflow(&self, literal: Literal, written: Option<u64>, span: Span) -> Option<Diagnostic> {
-        let (ty, kept, is_signed) = match literal {
-            Literal::Int(value) => ("Int", i128::from(value), true),
-            Literal::UInt32(value) => ("UInt32", value.into(), false),
-            Literal::Int64(value) => ("Int64", value.into(), true),
-            Literal::UInt64(value) => ("UInt64", value.into(), false),
+    fn overflow(&self, literal: Literal, written: Option<u64>, is_negated: bool, span: Span) -> Option<Diagnostic> {
+        let (ty, kept, bits, is_signed) = match literal {
+            Literal::Int(value) => ("Int", i128::from(value), 32, true),
+            Literal::UInt32(value) => ("UInt32", value.into(), 32, false),
+            Literal::Int64(value) => ("Int64", value.into(), 64, true),
+            Literal::UInt64(value) => ("UInt64", value.into(), 64, false),
             _ => return None,
         };
-        if self.radix != 10 || written.map(i128::from) == Some(kept) {
+        let is_decimal = self.radix == 10;
+        // The least value is its own negation. In the other bases, a number is a pattern that may set the sign bit.
+        let fits =
+            |value: i128| if is_decimal { value == kept || is_negated && value == -kept } else { value >> bits == 0 };
+        if written.map(i128::from).is_some_and(fits) {
             return None;
         }
-        let (suffix, wider) = match written {
-            Some(value) if is_signed && i64::try_from(value).is_ok() => ("l", "Int64"),
-            Some(_) => ("ul", "UInt64"),
-            None => ("d", "Float"),
-        };
-        let message = format!("this number is too large for `{ty}`, and becomes {kept}");
-        let edit = (span, format!("{}{suffix}", self.digits));
-        Some(
+        let warning = if is_decimal {
+            let message = format!("this number is too large for `{ty}`, and becomes {kept}");
             Diagnostic::warning("literal-overflow", span, message)
-                .fix(format!("give it the suffix `{suffix}`, for `{wider}`"), [edit]),
-        )
+        } else {
+            let message = format!("this number has more than the {bits} bits of `{ty}`, and becomes {kept}");
+            Diagnostic::warning("lost-bits", span, message)
+        };
+        let (suffix, wider) = match written {
+            Some(value) if is_signed && value <= i64::MAX as u64 + u64::from(is_negated) => ("l", "Int64"),
+            Some(_) if !is_negated => ("ul", "UInt64"),
+            _ if is_decimal => ("d", "Float"),
+            _ => return Some(warning),
+        };
+        let edit = (span, format!("{}{}{suffix}", self.prefix, self.digits));
+        Some(warning.fix(format!("give it the suffix `{suffix}`, for `{wider}`"), [edit]))
     }
+}
+
+fn negated_zero(literal: Literal, span: Span) -> Option<Diagnostic> {
+    let product = match literal {
+        Literal::Float64(0.0) => "(0.0 * -1.0)",
+        Literal::Float32(0.0) => "(0.0f * -1.0f)",
+        _ => return None,
+    };
+    let warning = Diagnostic::warning("negative-zero", span, "this zero is positive").note("`-x` means `0 - x`");
+    Some(warning.fix(format!("for a negative zero, write `{product}`"), [(span, product.to_owned())]))
 }
 
 struct Cursor<'a> {

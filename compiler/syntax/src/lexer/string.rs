@@ -15,7 +15,8 @@ pub(crate) fn length(text: &str) -> Option<usize> {
 }
 
 /// The bytes that a closed `literal` stands for, or the offset of a `\x` that lacks its digits.
-pub(crate) fn bytes(literal: &str) -> Result<Vec<u8>, usize> {
+/// `unknown` hears the offset of each `\` that has no meaning, and is dropped.
+pub(crate) fn bytes(literal: &str, mut unknown: impl FnMut(usize)) -> Result<Vec<u8>, usize> {
     let written = literal.as_bytes();
     if let [b'<', b'{', raw @ .., b'}', b'>'] = written {
         return Ok(raw.to_vec());
@@ -30,7 +31,11 @@ pub(crate) fn bytes(literal: &str) -> Result<Vec<u8>, usize> {
             [b'\\', b'b', ..] => (8, 2),
             [b'\\', b'f', ..] => (12, 2),
             [b'\\', b'x' | b'X', ..] => (hex_byte(&written[offset + 2..]).ok_or(offset)?, 4),
-            [b'\\', other, ..] => (other, 2),
+            [b'\\', other @ (b'\\' | b'"' | b'\''), ..] => (other, 2),
+            [b'\\', other, ..] => {
+                unknown(offset);
+                (other, 2)
+            }
             _ => (written[offset], 1),
         };
         bytes.push(byte);

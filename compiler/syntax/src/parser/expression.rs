@@ -2,6 +2,7 @@
 
 use super::Parser;
 use crate::ast::Literal;
+use crate::lexer::escapes::unknown_escape;
 use crate::lexer::number::{Number, plain_int};
 use crate::lexer::{Kind, string};
 use crate::{Diagnostic, Node, NodeId, NodeList, sym};
@@ -90,6 +91,7 @@ impl Parser<'_> {
             self.expect(Kind::Backtick, "a closing backtick");
             name.unwrap_or_else(|| self.missing())
         } else {
+            self.after_minus = self.at_operator("-").then_some(self.position + 1);
             self.bump_name()
         };
         let operand = self.operand();
@@ -139,7 +141,9 @@ impl Parser<'_> {
         if let Some((_, value)) = plain_int(self.token_text()) {
             return Some(Literal::Int(value));
         }
-        let (literal, diagnostic) = Number::scan(self.token_text()).value(self.token_span());
+        let has_suffix = matches!(self.ahead(1).kind, Kind::Dot | Kind::LeftParen);
+        let minus = (self.after_minus == Some(self.position) && !has_suffix).then(|| self.span_of(self.previous()));
+        let (literal, diagnostic) = Number::scan(self.token_text()).value(self.token_span(), minus);
         if let Some(diagnostic) = diagnostic {
             self.report.add(diagnostic);
         }
@@ -147,7 +151,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn string(&mut self) -> Option<Literal> {
-        match string::bytes(self.token_text()) {
+        let (text, span) = (self.token_text(), self.token_span());
+        match string::bytes(text, |offset| self.report.add(unknown_escape(text, offset, span))) {
             Ok(bytes) => Some(Literal::String(self.ast.add_text(bytes))),
             Err(offset) => {
                 let start = self.token().start + offset as u32;

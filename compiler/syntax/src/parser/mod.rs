@@ -63,6 +63,7 @@ fn parse(ast: &mut Ast, file: FileId, text: &str, content: Content) -> Parsed {
         depth: 0,
         brackets: 0,
         in_lambda: false,
+        after_minus: None,
         error: None,
         scratch: Vec::new(),
         symbols: FxHashMap::default(),
@@ -91,6 +92,8 @@ struct Parser<'a> {
     /// How many `(` and `[` of the current statement are open and will be closed.
     brackets: u32,
     in_lambda: bool,
+    /// The position of the token after the latest prefix `-`.
+    after_minus: Option<usize>,
     /// Why the parser is halted. It is reported on resuming, so that a rule can still find a better explanation.
     error: Option<Diagnostic>,
     /// The items of the lists being read, innermost last.

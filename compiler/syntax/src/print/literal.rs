@@ -32,11 +32,11 @@ impl Tree<'_> {
         if let Literal::String(text) = literal {
             return string::length(written) == Some(written.len())
                 && !written.contains(char::is_control)
-                && string::bytes(written).is_ok_and(|bytes| bytes == self.ast.text(text));
+                && string::bytes(written, |_| {}).is_ok_and(|bytes| bytes == self.ast.text(text));
         }
         let ([b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]) = written.as_bytes() else { return false };
         let number = Number::scan(written);
-        number.length == written.len() && number.value(span).0 == Some(literal)
+        number.length == written.len() && number.value(span, None).0 == Some(literal)
     }
 }
 
