@@ -43,7 +43,7 @@ pub(crate) fn stopped_evaluation(
 pub(crate) fn early_call(hir: &Program, function: FunctionId, site: Site, effect: EarlyEffect) -> Diagnostic {
     let name = hir.functions[function].name;
     let warning =
-        |what| Diagnostic::warning("early-call", site.whole, format!("this call runs in the compiler, {what}"));
+        |what| Diagnostic::warning("runs-in-compiler", site.whole, format!("this call runs in the compiler, {what}"));
     let warning = match effect {
         EarlyEffect::Prints => warning("so the program does not print its output".to_owned()),
         EarlyEffect::Uses(global, used) => {
