@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use sparrow_hir::*;
 use sparrow_syntax::{ALLOW, Allowances, Diagnostic, Edit, Fix, Node, Severity, Span};
 
-use crate::codes::{NotAWarning, warning_named};
+use crate::codes::{Code, WrongCode};
 use crate::instances::place_in_library;
 use crate::surroundings::{Change, enclosing_nodes, first_line_of, insertion};
 
@@ -24,7 +24,7 @@ pub(crate) fn report_unknown_codes(hir: &Program, diagnostics: &mut Vec<Diagnost
     for allowance in Allowances::of(&hir.ast).all {
         let span = allowance.written;
         if !hir.sources.is_library(span)
-            && let Err(NotAWarning { problem, nearest }) = warning_named(allowance.code)
+            && let Err(WrongCode { problem, nearest }) = Code::of_warning(allowance.code)
             && !allowance.code.is_empty()
             && seen.insert(span)
         {

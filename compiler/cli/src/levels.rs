@@ -1,7 +1,7 @@
 //! `--allow` and `--deny`.
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
-use sparrow_advice::codes::{NotAWarning, warning_named};
+use sparrow_advice::codes::Code;
 use sparrow_advice::{ALL_WARNINGS, Level, Levels};
 use sparrow_sema::Compilation;
 use sparrow_syntax::Diagnostic;
@@ -25,10 +25,8 @@ fn parse_code(word: &str) -> Result<&'static str, String> {
     if word == ALL_WARNINGS {
         return Ok(ALL_WARNINGS);
     }
-    warning_named(word).map_err(|NotAWarning { problem, nearest }| match nearest {
-        Some(code) => format!("{problem}; did you mean `{code}`?"),
-        None => format!("{problem}; give the code in a warning's brackets, or `{ALL_WARNINGS}` for all"),
-    })
+    let hint = "give the code in a warning's brackets, or `warnings` for all";
+    Code::of_warning(word).map(|code| code.name).map_err(|wrong| wrong.with_hint(hint))
 }
 
 impl Args for LevelArgs {

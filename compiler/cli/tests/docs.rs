@@ -5,6 +5,7 @@ mod support;
 use std::fs;
 use std::path::PathBuf;
 
+use support::markdown::{Block, blocks};
 use support::{Sandbox, repository};
 use walkdir::WalkDir;
 
@@ -13,25 +14,6 @@ fn pages() -> impl Iterator<Item = (PathBuf, String)> {
         WalkDir::new(repository("docs")).sort_by_file_name().into_iter().map(|entry| entry.unwrap().into_path());
     let paths = manual.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     [repository("README.md")].into_iter().chain(paths).map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
-}
-
-struct Block {
-    language: String,
-    line: usize,
-    text: String,
-}
-
-fn blocks(page: &str) -> Vec<Block> {
-    let (mut blocks, mut lines) = (Vec::new(), page.lines().zip(1..));
-    while let Some((fence, line)) = lines.find(|(text, _)| text.starts_with("```")) {
-        let body = lines.by_ref().take_while(|(text, _)| !text.starts_with("```"));
-        blocks.push(Block {
-            language: fence[3..].to_owned(),
-            line,
-            text: body.map(|(text, _)| format!("{text}\n")).collect(),
-        });
-    }
-    blocks
 }
 
 /// What is wrong with an example, if anything.

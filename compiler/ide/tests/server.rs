@@ -164,6 +164,39 @@ fn bad_messages_are_refused() {
 }
 
 #[test]
+fn an_action_silences_each_warning() {
+    let mut client = Client::start();
+    let mut text = "\
+datatype Wide
+    n: UInt32 = 9999999999u
+[noInline] fun f: Int { cout << 9999999999u }
+[allow(\"missing-return\")]
+fun g(n: UInt32 = 9999999999u): Int {}
+"
+    .to_owned();
+    loop {
+        client.type_in(&text);
+        let actions = client.ask("codeAction", 99, 0).unwrap();
+        let is_allowance = |action: &&Value| action["title"].as_str().unwrap().starts_with("allow");
+        let Some(action) = actions.as_array().unwrap().iter().find(is_allowance) else { break };
+        assert_eq!(action["isPreferred"], false);
+        let edit = &action["edit"]["changes"][URI][0];
+        let [line, column] = ["line", "character"].map(|key| edit["range"]["start"][key].as_u64().unwrap() as usize);
+        let start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
+        text.insert_str(start + column, edit["newText"].as_str().unwrap());
+        assert!(text.len() < 1000, "{text}");
+    }
+    let silenced = r#"datatype Wide
+    [allow("literal-overflow")]
+    n: UInt32 = 9999999999u
+[noInline, allow("missing-return")] fun f: Int { [allow("literal-overflow")] cout << 9999999999u }
+[allow("missing-return", "literal-overflow")]
+fun g(n: UInt32 = 9999999999u): Int {}
+"#;
+    assert_eq!(text, silenced);
+}
+
+#[test]
 fn a_very_long_sequence_overflows_no_stack() {
     const PRODUCTS: usize = 50_000;
     let mut client = Client::start();

@@ -1,9 +1,11 @@
 //! `sparrow explain`
 
 use std::mem::ManuallyDrop;
+use std::path::Path;
 
 use clap::{Args, ValueHint};
 use serde_json::json;
+use sparrow_advice::codes::Code;
 use sparrow_ide::explain;
 use sparrow_ide::query::{self, MAX_EXPLAINED_NODES, Refusal};
 use sparrow_sema::{Compilation, ask};
@@ -17,10 +19,10 @@ use crate::{Failure, Result, output};
 
 #[derive(Args)]
 pub struct Explain {
-    /// Where the expression is; without a column, the line's outermost one is taken
-    #[arg(value_name = "FILE:LINE[:COL]", value_hint = ValueHint::FilePath, value_parser = place_with_line)]
+    /// Where the expression is, or a diagnostic's code; without a column, the line's outermost expression is taken
+    #[arg(value_name = "FILE:LINE[:COL]|CODE", value_hint = ValueHint::FilePath, value_parser = parse_subject)]
     #[arg(required_unless_present = "expression", conflicts_with_all = ["expression", "imports"])]
-    place: Option<Place>,
+    subject: Option<Subject>,
 
     /// Explain this expression instead; its operands need not exist
     #[arg(short, long, value_name = "EXPR", allow_hyphen_values = true)]
@@ -42,12 +44,45 @@ pub struct Explain {
     sources: SourceArgs,
 }
 
-fn place_with_line(text: &str) -> std::result::Result<Place, &'static str> {
-    text.parse().and_then(|place: Place| place.line.and(Some(place)).ok_or("a line is needed, as in `main.spr:12`"))
+#[derive(Clone)]
+enum Subject {
+    Expression(Place),
+    Code(Code),
+}
+
+fn parse_subject(text: &str) -> std::result::Result<Subject, String> {
+    let place: Place = text.parse()?;
+    match Code::named(text) {
+        Ok(code) => Ok(Subject::Code(code)),
+        Err(_) if place.line.is_some() => Ok(Subject::Expression(place)),
+        Err(_) if text.contains(['.', '/', ':']) || Path::new(text).is_file() => {
+            Err("a line is needed, as in `main.spr:12`".to_owned())
+        }
+        Err(wrong) => {
+            Err(wrong.with_hint("give the code in a diagnostic's brackets, or a place such as `main.spr:12`"))
+        }
+    }
+}
+
+fn describe(code: Code, format: Format) -> String {
+    let (name, severity, description) = (code.name, code.severity(), code.description());
+    match format {
+        Format::Text => format!("{name}: {severity}\n\n{description}"),
+        Format::Json => {
+            let summary = code.summary();
+            format!(
+                "{}\n",
+                json!({ "code": name, "severity": severity, "summary": summary, "description": description })
+            )
+        }
+    }
 }
 
 impl Explain {
     pub fn execute(self, reporter: &Reporter) -> Result<()> {
+        if let Some(Subject::Code(code)) = self.subject {
+            return output::print(describe(code, self.format).as_bytes());
+        }
         let mut compilation = ManuallyDrop::new(self.sources.compilation(true));
         let node = self.find_expression(&mut compilation, reporter)?;
         let span = compilation.ast().span(node);
@@ -67,7 +102,7 @@ impl Explain {
     }
 
     fn find_expression(&self, compilation: &mut Compilation, reporter: &Reporter) -> Result<NodeId> {
-        let Some(place @ Place { line: Some(line), column, .. }) = &self.place else {
+        let Some(Subject::Expression(place @ Place { line: Some(line), column, .. })) = &self.subject else {
             let root = ask::resolve_expression(
                 &mut compilation.checker(),
                 self.expression.as_deref().unwrap_or_default(),

@@ -40,7 +40,7 @@ pub enum Command {
     Check(check::Check),
     /// Print the syntax tree
     Parse(parse::Parse),
-    /// Show how an expression was grouped and resolved
+    /// Show how an expression was grouped and resolved, or describe a diagnostic's code
     Explain(explain::Explain),
     /// List the operators in scope
     Ops(ops::Ops),

@@ -12,8 +12,7 @@ use super::{Session, Verdict};
 
 /// A file that marks one warning must mark all of these. The list never grows, and a warning that learns to find more
 /// leaves it, so that a stored test passes with a later compiler.
-const SETTLED_WARNINGS: [&str; 11] = [
-    "disputed-grouping",
+const SETTLED_WARNINGS: [&str; 10] = [
     "hidden-field",
     "library",
     "literal-overflow",

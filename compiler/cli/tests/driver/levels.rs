@@ -50,6 +50,13 @@ fn a_code_that_no_warning_has_is_bad_usage() {
 }
 
 #[test]
+fn many_allowed_warnings_hide_no_other() {
+    let allowed = "    cout << 9999999999u\n".repeat(500);
+    let sandbox = Sandbox::with_main(format!("[allow(\"literal-overflow\")] fun f\n{allowed}fun g = 9999999999u\n"));
+    assert_has(&sandbox.sparrow(&["check", "main.spr", "--deny", "warnings"]).failure(1), "main.spr:502:");
+}
+
+#[test]
 fn an_allowance_beats_the_flags_and_holds_in_every_command() {
     let source = "datatype D\n    [allow(\"literal-overflow\")] n: UInt32 = 9999999999u\n";
     let sandbox = Sandbox::with_main(source);

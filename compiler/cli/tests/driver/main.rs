@@ -14,9 +14,8 @@ mod support;
 mod system;
 
 use std::fs;
-use std::process::Command;
 
-use support::{Outcome, Sandbox, execute, repository};
+use support::{Sandbox, repository};
 
 const HELLO: &str = "fun sprMain\n    cout << \"hello\" << endl\n";
 const WRONG: &str = "fun sprMain\n    cout << missing << endl\n";
@@ -35,15 +34,6 @@ impl Sandbox {
         let folder = repository("compiler/cli/tests/driver/sources");
         names.iter().for_each(|name| _ = sandbox.write(name, fs::read(folder.join(name)).unwrap()));
         sandbox
-    }
-
-    /// Runs a shell command here. `sparrow` is the compiler under test, and its temporary files go here too.
-    fn shell(&self, script: &str) -> Outcome {
-        let compiler_folder = std::path::Path::new(env!("CARGO_BIN_EXE_sparrow")).parent().unwrap();
-        let path = format!("{}:{}", compiler_folder.display(), std::env::var("PATH").unwrap());
-        let mut shell = Command::new("sh");
-        shell.args(["-ec", script]).current_dir(self.path("")).env("PATH", path).env("TMPDIR", self.path(""));
-        execute(shell.env_remove("SPARROW_STDLIB").env_remove("NO_COLOR"))
     }
 
     fn read(&self, name: &str) -> Vec<u8> {

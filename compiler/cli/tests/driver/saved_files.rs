@@ -60,7 +60,7 @@ fn names_may_have_spaces_accents_and_shell_characters() {
         let (source, executable) = (format!("./{name}/{name}.spr"), format!("./{name}/{name}"));
         sandbox.write(&source, MAIN).write(&format!("{name}/words.spr"), WORDS);
         sandbox.sparrow(&["build", "-g", &source, "-o", &executable]).success();
-        assert_eq!(crate::execute(&mut sandbox.program(&executable)).success(), "héllo\n世界\n", "{name}");
+        assert_eq!(crate::support::execute(&mut sandbox.program(&executable)).success(), "héllo\n世界\n", "{name}");
     }
 }
 

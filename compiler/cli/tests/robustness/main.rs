@@ -2,6 +2,7 @@
 //! an unusual order.
 
 mod generated;
+mod library_warnings;
 mod limits;
 mod mutants;
 mod order;

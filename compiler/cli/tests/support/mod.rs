@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test binary uses a different part")]
 
+pub mod markdown;
+
 use std::fs::{self, File};
 use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -97,6 +99,15 @@ impl Sandbox {
 
     pub fn sparrow(&self, arguments: &[&str]) -> Outcome {
         execute(sparrow().args(arguments).current_dir(&self.0))
+    }
+
+    /// Runs a shell command here. `sparrow` is the compiler under test, and its temporary files go here too.
+    pub fn shell(&self, script: &str) -> Outcome {
+        let compiler_folder = Path::new(env!("CARGO_BIN_EXE_sparrow")).parent().unwrap();
+        let path = format!("{}:{}", compiler_folder.display(), std::env::var("PATH").unwrap());
+        let mut shell = Command::new("sh");
+        shell.args(["-ec", script]).current_dir(self.path("")).env("PATH", path).env("TMPDIR", self.path(""));
+        execute(shell.env_remove("SPARROW_STDLIB").env_remove("NO_COLOR"))
     }
 
     /// The command that runs an executable in the sandbox.

@@ -16,6 +16,10 @@ pub fn check_function_declaration(cx: &mut Checker, decl: DeclId, template: Temp
     if cx.templates[template].modifiers.has(Flag::Test) {
         note_test(cx, template, &parameters);
     }
+    // An intrinsic has no body of its own to check, and may need its arguments to be constants.
+    if cx.templates[template].modifiers.intrinsic.is_some() {
+        return;
+    }
     if parameters.is_generic {
         return note_unnamed_callee(cx, decl);
     }
@@ -39,7 +43,7 @@ pub fn check_function_declaration(cx: &mut Checker, decl: DeclId, template: Temp
 fn check_operator_modifiers(cx: &mut Checker, template: TemplateId, parameters: &Parameters) {
     let Template { name, span, modifiers, .. } = cx.templates[template];
     for (flag, word) in [(Flag::Reflective, "reflective"), (Flag::Explicit, "explicit")] {
-        if modifiers.has(flag) && parameters.list.len() < 2 {
+        if modifiers.has(flag) && parameters.list.len() < 2 && !parameters.list.iter().any(|it| it.is_pack) {
             cx.fail("misplaced-modifier", span, |_| format!("`[{word}]` needs a function of two operands"));
         }
     }
