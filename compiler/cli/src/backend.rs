@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use sparrow_codegen::{Cpu, Format, Optimization, Options};
-use sparrow_ir::Program;
+use sparrow_ir::{Program, Sanitizer};
 use sparrow_sema::Lowering;
 use sparrow_syntax::SourceMap;
 
@@ -36,6 +36,10 @@ pub struct CodeArgs {
     #[arg(short = 'g')]
     debug_info: bool,
 
+    /// Stop at bad uses of memory and report leaks, or with `=thread` report data races; implies -g
+    #[arg(long, value_name = "WHAT", num_args = 0..=1, require_equals = true, default_missing_value = "address")]
+    sanitize: Option<Watched>,
+
     /// Which processors the program must run on
     #[arg(long, value_enum, default_value_t)]
     cpu: Processor,
@@ -62,6 +66,14 @@ enum Level {
     Size,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Watched {
+    /// Memory that is out of bounds, freed, out of scope or leaked
+    Address,
+    /// Data races
+    Thread,
+}
+
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum Processor {
     /// Any of this machine's architecture
@@ -80,22 +92,35 @@ pub struct Executable {
 impl CodeArgs {
     /// The flags that say the same to another `sparrow`, which works on one thread.
     pub fn flags(&self) -> Vec<OsString> {
-        let Self { level, release, checks, debug_info, cpu, jobs: _, ref link } = *self;
+        let Self { level, release, checks, debug_info, sanitize: _, cpu, jobs: _, ref link } = *self;
         let level = level.and_then(|level| level.to_possible_value()).map(|level| format!("-O{}", level.get_name()));
         let cpu = cpu.to_possible_value().map(|cpu| format!("--cpu={}", cpu.get_name()));
         let switches = [("--release", release), ("--checks", checks), ("-g", debug_info), ("-j1", true)];
         let switches = switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.to_owned());
-        switches.chain(level).chain(cpu).map(OsString::from).chain(link.flags()).collect()
+        let sanitizer = self.sanitizer().map(|sanitizer| format!("--sanitize={}", sanitizer.name()));
+        switches.chain(level).chain(cpu).chain(sanitizer).map(OsString::from).chain(link.flags()).collect()
     }
 
     pub fn jobs(&self) -> NonZeroUsize {
         self.jobs.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN)
     }
 
+    pub fn sanitizer(&self) -> Option<Sanitizer> {
+        self.sanitize.map(|watched| match watched {
+            Watched::Address => Sanitizer::Address,
+            Watched::Thread => Sanitizer::Thread,
+        })
+    }
+
+    /// A sanitizer's reports take their lines from it.
+    fn has_debug_info(&self) -> bool {
+        self.debug_info || self.sanitize.is_some()
+    }
+
     /// How to lower a program for an executable.
     pub fn lowering(&self) -> Lowering {
         let checks = self.checks || self.optimization() == Optimization::None;
-        Lowering { checks, debug_info: self.debug_info, needs_main: true, interpreted: false }
+        Lowering { checks, debug_info: self.has_debug_info(), needs_main: true, interpreted: false }
     }
 
     pub fn generate(
@@ -110,8 +135,14 @@ impl CodeArgs {
             Processor::Generic => Cpu::Generic,
             Processor::Native => Cpu::Native,
         };
-        let options =
-            Options { format, optimization: self.optimization(), cpu, debug_info: self.debug_info, jobs: self.jobs };
+        let options = Options {
+            format,
+            optimization: self.optimization(),
+            cpu,
+            debug_info: self.has_debug_info(),
+            sanitizer: self.sanitizer(),
+            jobs: self.jobs,
+        };
         let generated = timings.measure("codegen", || sparrow_codegen::generate(program, sources, &options));
         generated.map_err(|error| reporter.fail(sources, &[*error]))
     }
@@ -126,7 +157,7 @@ impl CodeArgs {
         let objects = self.generate(program, sources, Format::Objects, reporter, timings)?;
         timings.measure("link", || {
             let folder = Temporary::folder()?;
-            let path = self.link.link(&objects, folder.path(), program, sources, reporter)?;
+            let path = self.link.link(&objects, self.sanitizer(), folder.path(), program, sources, reporter)?;
             Ok(Executable { path, _folder: folder })
         })
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use sparrow_ir::Program;
+use sparrow_ir::{Program, Sanitizer};
 use sparrow_sema::{Compilation, Lowering, Options};
 
 use crate::levels::LevelArgs;
@@ -35,6 +35,10 @@ pub struct SourceArgs {
     #[arg(long, value_name = "DIR", env = "SPARROW_STDLIB", value_hint = ValueHint::DirPath)]
     #[arg(value_parser = PathBufValueParser::new().try_map(existing_folder))]
     pub stdlib: Option<PathBuf>,
+
+    /// The library adapts to it, so `--sanitize` must be known before anything is checked.
+    #[arg(skip)]
+    pub sanitizer: Option<Sanitizer>,
 }
 
 fn parse_define(text: &str) -> std::result::Result<(String, Option<String>), &'static str> {
@@ -54,7 +58,7 @@ pub(crate) fn folder_flag(flag: &str, folder: &Path) -> [OsString; 2] {
 impl SourceArgs {
     /// The flags that say the same to another `sparrow`.
     pub fn flags(&self) -> Vec<OsString> {
-        let Self { include_folders, defines, ct_budget, stdlib } = self;
+        let Self { include_folders, defines, ct_budget, stdlib, sanitizer: _ } = self;
         let mut flags: Vec<_> = include_folders.iter().flat_map(|folder| folder_flag("-I", folder)).collect();
         flags.extend(stdlib.iter().flat_map(|folder| folder_flag("--stdlib", folder)));
         flags.extend(
@@ -75,6 +79,7 @@ impl SourceArgs {
             defines: self.defines.clone(),
             budget_factor: self.ct_budget,
             cube_root: Some(sparrow_codegen::system_cube_root),
+            sanitizer: self.sanitizer,
             record,
             ..Options::default()
         }

@@ -8,7 +8,7 @@ use std::process::{Command, Output, Stdio};
 use std::{env, fs, io};
 
 use clap::{Args, ValueHint};
-use sparrow_ir::{Function, Linkage, Program};
+use sparrow_ir::{Function, Linkage, Program, Sanitizer};
 use sparrow_syntax::{Diagnostic, Severity, SourceMap};
 
 use crate::cleanup::Supervised;
@@ -53,6 +53,7 @@ impl LinkArgs {
     pub fn link(
         &self,
         objects: &[Vec<u8>],
+        sanitizer: Option<Sanitizer>,
         folder: &Path,
         program: &Program,
         sources: &SourceMap,
@@ -65,6 +66,7 @@ impl LinkArgs {
             fs::write(&path, object).map_err(|error| output::cannot_write(&path, &error))?;
             arguments.push(path.into());
         }
+        arguments.extend(sanitizer.map(|sanitizer| format!("-fsanitize={}", sanitizer.name()).into()));
         arguments.extend(self.flags());
         if self.load_in_place {
             arguments.extend(self.loader_flags());
@@ -127,7 +129,10 @@ fn explain(outcome: &Output, program: &Program) -> Vec<Diagnostic> {
     errors.sort_by_key(Diagnostic::span);
     errors.extend(messages.lines().filter_map(missing_library).map(|library| {
         let message = format!("cannot find the native library `{library}`");
-        Diagnostic::unplaced(Severity::Error, "missing-library", message).help("name its folder with `-L DIR`")
+        Diagnostic::unplaced(Severity::Error, "missing-library", message).help(match library {
+            "asan" | "tsan" => "`--sanitize` needs the C compiler's sanitizer libraries; Debian's `gcc` brings them",
+            _ => "name its folder with `-L DIR`",
+        })
     }));
     if errors.is_empty() {
         let error =

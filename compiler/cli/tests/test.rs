@@ -45,7 +45,8 @@ fun sprMain = exit(1)
     );
     let unoptimised = report(&sandbox, &[], 1);
     insta::assert_snapshot!(unoptimised);
-    assert_eq!(report(&sandbox, &["-O2", "-j1"], 1), unoptimised);
+    let without_stacks: String = unoptimised.split_inclusive('\n').filter(|line| !line.contains("    in `")).collect();
+    assert_eq!(report(&sandbox, &["-O2", "-j1"], 1), without_stacks);
     assert_eq!(report(&sandbox, &["--filter", "second"], 0), "ok      counting.spr: second\n\n1 passed, 0 failed\n");
 }
 

@@ -9,6 +9,7 @@ mod blame;
 mod c_library;
 mod debug;
 mod function;
+mod line_table;
 mod machine;
 mod plan;
 mod prototype;
@@ -21,7 +22,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{mem, panic, thread};
 
 use inkwell::context::Context;
-use sparrow_ir::Program;
+use sparrow_ir::{Program, Sanitizer};
 use sparrow_syntax::{Diagnostic, SourceMap};
 
 pub use crate::c_library::system_cube_root;
@@ -64,6 +65,8 @@ pub struct Options {
     pub optimization: Optimization,
     pub cpu: Cpu,
     pub debug_info: bool,
+    /// The objects must then be linked with its run-time library.
+    pub sanitizer: Option<Sanitizer>,
     /// The most threads to use; by default, one for each processor. It never changes the output.
     pub jobs: Option<NonZeroUsize>,
 }

@@ -8,6 +8,7 @@ use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::module::Module;
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine};
+use sparrow_ir::Sanitizer;
 
 use crate::{Cpu, Format, Optimization, Options};
 
@@ -67,6 +68,7 @@ impl<'a> Machine<'a> {
             panic!("LLVM refuses the generated code: {}", faults.to_string_lossy());
         }
         self.optimize(module);
+        self.sanitize(module);
         let file_type = match self.options.format {
             Format::LlvmText => return module.print_to_string().to_bytes().to_vec(),
             Format::Assembly => FileType::Assembly,
@@ -93,6 +95,24 @@ impl<'a> Machine<'a> {
         tuning.set_merge_functions(self.options.optimization == Optimization::Size);
         module.run_passes(pipeline, &self.target, tuning).expect("LLVM knows its default pipelines");
     }
+
+    fn sanitize(&self, module: &Module) {
+        let pipeline = match self.options.sanitizer {
+            None => return,
+            Some(Sanitizer::Address) => "asan",
+            Some(Sanitizer::Thread) => "tsan-module,function(tsan)",
+        };
+        module.run_passes(pipeline, &self.target, PassBuilderOptions::create()).expect("LLVM knows its sanitizers");
+        // GCC 12's run-time library lacks these, and watches C's own functions.
+        for name in ["memcpy", "memmove", "memset"] {
+            if let Some(wrapper) = module.get_function(&format!("__tsan_{name}")) {
+                let plain = module.get_function(name);
+                wrapper.replace_all_uses_with(
+                    plain.unwrap_or_else(|| module.add_function(name, wrapper.get_type(), None)),
+                );
+            }
+        }
+    }
 }
 
 /// Naming no other target also keeps the others out of the executable, which then starts sooner.
@@ -115,6 +135,7 @@ fn tune_optimizer() {
         c"-disable-select-optimize=false".as_ptr(),
         // What is left of a range takes a few more steps to count than C's loops do, and only counted loops unroll.
         c"-scev-cheap-expansion-budget=8".as_ptr(),
+        c"-asan-use-after-scope".as_ptr(),
     ];
     #[allow(unsafe_code, reason = "the strings are static, and no other thread uses LLVM yet")]
     unsafe {

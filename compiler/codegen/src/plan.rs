@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use sparrow_ir::{Body, Function, FunctionId, Linkage, Operand, Operation, Program};
+use sparrow_ir::{Body, Function, FunctionId, Linkage, Operand, Operation, Primitive, Program};
 use sparrow_syntax::{Diagnostic, SourceMap};
 
 use crate::text_pool::TextPool;
@@ -38,6 +38,7 @@ pub struct Plan<'a> {
     pub parts: Vec<Range<usize>>,
     pub exports: FxHashMap<&'a str, FunctionId>,
     pub text_pool: Option<TextPool>,
+    pub has_line_tables: bool,
     address_taken: Vec<bool>,
     blames_caller: Vec<bool>,
     call_sites: Vec<u32>,
@@ -53,6 +54,7 @@ impl<'a> Plan<'a> {
             parts: partition(program, if splits { MAX_PARTS } else { 1 }),
             exports: exports(program)?,
             text_pool: TextPool::new(program),
+            has_line_tables: !options.optimizes() && uses(program, Primitive::LineTable),
             address_taken: find_taken_addresses(program),
             call_sites: if options.optimizes() { count_call_sites(program) } else { Vec::new() },
             blames_caller: blame::find_blaming_functions(program),
@@ -98,6 +100,13 @@ impl<'a> Plan<'a> {
     fn has_c_entry(&self, function: FunctionId) -> bool {
         self.program.functions[function].linkage != Linkage::Internal || self.address_taken[function.index()]
     }
+}
+
+pub fn uses(program: &Program, primitive: Primitive) -> bool {
+    // The library's functions, which are the ones to ask, come last.
+    let bodies = program.functions.values().iter().rev().filter_map(|function| function.body.as_ref());
+    let mut instructions = bodies.flat_map(|body| body.instructions.values());
+    instructions.any(|it| matches!(it.operation, Operation::Primitive { op, .. } if op == primitive))
 }
 
 /// Cuts the functions into runs of about equal cost.

@@ -38,6 +38,7 @@ pub struct Symbols<'a, 'ctx> {
     data: FxHashMap<DataId, PointerValue<'ctx>>,
     text_pool: Option<GlobalValue<'ctx>>,
     places: FxHashMap<(FileId, u32), PointerValue<'ctx>>,
+    formats: FxHashMap<(DataId, Option<Scalar>), PointerValue<'ctx>>,
 }
 
 impl<'a, 'ctx> Symbols<'a, 'ctx> {
@@ -59,6 +60,7 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
             data: FxHashMap::default(),
             text_pool: None,
             places: FxHashMap::default(),
+            formats: FxHashMap::default(),
         }
     }
 
@@ -275,6 +277,28 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
         address
     }
 
+    /// A check's message as a format for `printf`, given the type of its values if it has any.
+    pub fn format(&mut self, message: DataId, shown: Option<Scalar>) -> PointerValue<'ctx> {
+        let bytes = &self.plan.program.data[message].bytes;
+        if shown.is_none() && !bytes.contains(&b'%') {
+            return self.data(message);
+        }
+        if let Some(&address) = self.formats.get(&(message, shown)) {
+            return address;
+        }
+        let conversion = match shown {
+            None => "{}",
+            Some(ty) if ty.is_float() => "%.15g",
+            Some(ty) if ty.is_signed() => "%ld",
+            Some(_) => "%lu",
+        };
+        let format = String::from_utf8_lossy(bytes).replace('%', "%%").replace("{}", conversion);
+        let address =
+            self.add_constant(self.context.const_string(format.as_bytes(), false).into(), 1).as_pointer_value();
+        self.formats.insert((message, shown), address);
+        address
+    }
+
     fn add_constant(&self, contents: BasicValueEnum<'ctx>, align: u32) -> GlobalValue<'ctx> {
         let value = self.module.add_global(contents.get_type(), None, "");
         value.set_initializer(&contents);
@@ -285,7 +309,7 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
         value
     }
 
-    fn keep_inside_program(&self, value: GlobalValue<'ctx>) {
+    pub fn keep_inside_program(&self, value: GlobalValue<'ctx>) {
         if self.plan.is_split() {
             value.set_visibility(GlobalVisibility::Hidden);
         } else {
@@ -306,9 +330,10 @@ fn definition_attributes(plan: &Plan, context: &Context) -> Vec<Attribute> {
     let mut attributes =
         vec![attribute(context, "nounwind", 0), context.create_string_attribute("probe-stack", "inline-asm")];
     // Frame pointers give stack traces too, and are quicker to compile than tables.
-    if !plan.options.optimizes() {
+    if !plan.options.optimizes() || plan.options.sanitizer.is_some() {
         attributes.push(context.create_string_attribute("frame-pointer", "all"));
     }
+    attributes.extend(plan.options.sanitizer.map(|it| attribute(context, &format!("sanitize_{}", it.name()), 0)));
     if plan.options.optimizes() || plan.options.debug_info {
         attributes.push(attribute(context, "uwtable", ASYNCHRONOUS_UNWIND_TABLES));
     }

@@ -1,6 +1,8 @@
 //! A program that checks its writes keeps all its literals side by side, so that one comparison recognises them.
 
-use sparrow_ir::{DataId, Operation, Primitive, Program};
+use sparrow_ir::{DataId, Primitive, Program};
+
+use crate::plan::uses;
 
 pub struct TextPool {
     pub bytes: Vec<u8>,
@@ -10,9 +12,9 @@ pub struct TextPool {
 impl TextPool {
     /// `None` if the program never asks whether an address is writable.
     pub fn new(program: &Program) -> Option<Self> {
-        let bodies = program.functions.values().iter().filter_map(|function| function.body.as_ref());
-        let mut instructions = bodies.flat_map(|body| body.instructions.values());
-        instructions.find(|it| matches!(it.operation, Operation::Primitive { op: Primitive::IsWritable, .. }))?;
+        if !uses(program, Primitive::IsWritable) {
+            return None;
+        }
         let mut pool = Self { bytes: Vec::new(), offsets: Vec::new() };
         for data in program.data.values() {
             let is_text = data.align == 1 && data.relocations.is_empty();

@@ -9,6 +9,7 @@ use sparrow_ir::{FunctionId, Region};
 
 use crate::backend_code::BackendCode;
 use crate::debug::DebugInfo;
+use crate::line_table::LineTable;
 use crate::plan::{Entry, Plan};
 use crate::symbols::Symbols;
 use crate::{Error, function};
@@ -23,6 +24,7 @@ pub struct Unit<'a, 'ctx> {
     pub builder: Builder<'ctx>,
     pub symbols: Symbols<'a, 'ctx>,
     pub debug_info: Option<DebugInfo<'a, 'ctx>>,
+    pub line_table: Option<LineTable<'ctx>>,
     region_tags: FxHashMap<Region, MetadataValue<'ctx>>,
 }
 
@@ -42,6 +44,7 @@ impl<'a, 'ctx> Unit<'a, 'ctx> {
             builder: context.create_builder(),
             symbols: Symbols::new(plan, context, module, backend_code.defined_functions()),
             debug_info: plan.options.debug_info.then(|| DebugInfo::new(plan, context, module)),
+            line_table: plan.has_line_tables.then(LineTable::default),
             region_tags: FxHashMap::default(),
         };
         unit.symbols.add_text_pool(part == 0);
@@ -54,6 +57,9 @@ impl<'a, 'ctx> Unit<'a, 'ctx> {
             for &entry in plan.entries(id) {
                 function::define(&mut unit, id, entry, body).expect("the IR is well formed");
             }
+        }
+        if let Some(line_table) = unit.line_table.take() {
+            line_table.define(&unit, part);
         }
         if let Some(debug_info) = unit.debug_info {
             debug_info.finish();

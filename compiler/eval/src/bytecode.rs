@@ -89,7 +89,14 @@ pub enum Op {
     /// Ends the activation.
     Finish { from: Register },
 
-    FailCheck { message: u64 },
+    // These three go with the loads and stores of code that is watched for reads of uninitialised memory.
+    RequireWritten { base: Register, offset: u32, size: u8 },
+    /// Gives a bit for each byte that was never written.
+    GetUnwritten { to: Register, base: Register, offset: u32, size: u8 },
+    SetUnwritten { from: Register, base: Register, offset: u32, size: u8 },
+
+    /// `shown` is the type of the values, if there are any.
+    FailCheck { message: u64, shown: Option<Scalar>, values: [Register; 3] },
     Unreachable,
 }
 

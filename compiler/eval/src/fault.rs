@@ -37,6 +37,7 @@ pub enum Fault {
     BadAccess(Access, BadAddress),
     /// Pointer arithmetic that no allocation is large enough for.
     WildOffset,
+    Uninitialised,
     DoubleFree,
     InvalidFree,
     NullCall,
@@ -87,7 +88,9 @@ impl Fault {
             Self::OutOfSteps { .. } => "ct-steps",
             Self::TooDeep { .. } => "ct-depth",
             Self::OutOfMemory { .. } | Self::AddressSpace => "ct-memory",
-            Self::BadAccess(..) | Self::WildOffset | Self::NullCall | Self::NotAFunction => "ct-bad-access",
+            Self::BadAccess(..) | Self::WildOffset | Self::Uninitialised | Self::NullCall | Self::NotAFunction => {
+                "ct-bad-access"
+            }
             Self::DoubleFree | Self::InvalidFree => "ct-bad-free",
             Self::Arithmetic(_) => "ct-arithmetic",
             Self::ForbiddenNative { .. } | Self::NativeMisuse { .. } => "ct-native",
@@ -116,6 +119,7 @@ impl Display for Fault {
             Self::AddressSpace => f.write_str("an allocation of 2 GiB or more, or over 16 million allocations at once"),
             Self::BadAccess(access, address) => describe_access(f, *access, *address),
             Self::WildOffset => f.write_str("pointer moved far out of bounds"),
+            Self::Uninitialised => f.write_str("read of uninitialised memory"),
             Self::DoubleFree => f.write_str("memory freed twice"),
             Self::InvalidFree => f.write_str("freeing of an address that `malloc` did not return"),
             Self::NullCall => f.write_str("call of a null function pointer"),

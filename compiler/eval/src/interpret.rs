@@ -1,6 +1,6 @@
 //! The interpreter's loop. It runs bytecode, and leaves everything else to the [`Machine`](crate::Machine).
 
-use sparrow_ir::{GlobalId, arithmetic};
+use sparrow_ir::{GlobalId, Scalar, arithmetic};
 
 use crate::activation::{Activation, Caller};
 use crate::bytecode::{Code, FIRST_PARAMETER, FRAME_ADDRESS, INLINE_ARGUMENTS, Op, Register, WINDOW};
@@ -275,7 +275,21 @@ impl Interpreter {
                 Op::ReturnConstant { bits } => leave!(bits),
                 Op::Finish { from } => break Stop::Finished(r[from]),
 
-                Op::FailCheck { message } => fail!(failed_check(memory, message)),
+                Op::RequireWritten { base, offset, size } => {
+                    if let Err(fault) = memory.require_written(r[base].wrapping_add(offset.into()), size.into()) {
+                        fail!(fault);
+                    }
+                }
+                Op::GetUnwritten { to, base, offset, size } => {
+                    r[to] = memory.unwritten_mask(r[base].wrapping_add(offset.into()), size);
+                }
+                Op::SetUnwritten { from, base, offset, size } => {
+                    memory.set_unwritten_mask(r[base].wrapping_add(offset.into()), size, r[from]);
+                }
+
+                Op::FailCheck { message, shown, values: [a, b, c] } => {
+                    fail!(failed_check(memory, message, shown, [r[a], r[b], r[c]]));
+                }
                 Op::Unreachable => fail!(Fault::Unreachable),
             }
         };
@@ -288,6 +302,7 @@ impl Interpreter {
 #[inline(never)]
 fn enter_frame(memory: &mut Memory, fuel: &mut Fuel, frames: &mut Vec<u64>, size: u64) -> Result<u64, Fault> {
     let address = memory.allocate(Kind::Frame, size)?;
+    memory.forget(address, size);
     frames.push(address);
     // Clearing a buffer that was just in use is much faster than touching new memory.
     fuel.charge_bytes(size / 4).map(|()| address)
@@ -301,9 +316,19 @@ fn leave_frame(memory: &mut Memory, frames: &mut Vec<u64>) {
 }
 
 #[cold]
-fn failed_check(memory: &Memory, message: u64) -> Fault {
-    match memory.read_c_string(message) {
-        Ok(text) => Fault::CheckFailed { message: String::from_utf8_lossy(text).into_owned() },
-        Err(fault) => fault,
+fn failed_check(memory: &Memory, message: u64, shown: Option<Scalar>, values: [u64; 3]) -> Fault {
+    let mut message = match memory.read_c_string(message) {
+        Ok(text) => String::from_utf8_lossy(text).into_owned(),
+        Err(fault) => return fault,
+    };
+    for bits in values {
+        let value = match shown {
+            None => break,
+            Some(ty) if ty.is_float() => format!("{:?}", arithmetic::to_float(ty, bits)),
+            Some(ty) if ty.is_signed() => arithmetic::sign_extend(ty, bits).to_string(),
+            Some(_) => bits.to_string(),
+        };
+        message = message.replacen("{}", &value, 1);
     }
+    Fault::CheckFailed { message }
 }

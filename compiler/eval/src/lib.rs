@@ -9,6 +9,7 @@
 mod activation;
 mod bytecode;
 mod fault;
+mod input;
 mod interpret;
 mod limits;
 mod machine;
@@ -17,6 +18,7 @@ mod native;
 mod primitive;
 mod run;
 mod translate;
+mod unwritten;
 
 pub use activation::Activation;
 pub use fault::{Access, BadAddress, Fault, StackFrame, Trap};

@@ -10,6 +10,7 @@ use crate::limits::{Fuel, cost};
 use crate::memory::{self, Kind, Memory};
 use crate::native::{CubeRoot, Native};
 use crate::translate::translate;
+use crate::unwritten::Unwritten;
 use crate::{Activation, Fault, Limits, StackFrame, Trap};
 
 /// Functions, memory and budgets, shared by any number of activations.
@@ -80,11 +81,17 @@ impl Machine {
         }
     }
 
+    /// Makes a read of uninitialised memory a fault, which slows every access. It must come before any function.
+    pub(crate) fn watch_reads(&mut self) {
+        self.interpreter.memory.unwritten = Some(Unwritten::default());
+    }
+
     /// An imported function is a native of that name. If none is allowed, calling it is a fault.
     pub fn define_function(&mut self, id: FunctionId, mut function: Function) {
         let definition = match function.body.take() {
             Some(body) => {
-                translate(&mut self.interpreter.code, id, function, &body, &self.data);
+                let is_watched = self.interpreter.memory.unwritten.is_some();
+                translate(&mut self.interpreter.code, id, function, &body, &self.data, is_watched);
                 Definition::Bytecode
             }
             None if function.linkage == Linkage::Host => Definition::Host(Box::new(function.signature)),

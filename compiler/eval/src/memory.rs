@@ -15,6 +15,7 @@ use std::ops::Range;
 use sparrow_ir::{FunctionId, Scalar};
 
 use crate::limits::cost;
+use crate::unwritten::Unwritten;
 use crate::{Access, BadAddress, Fault};
 
 const RECORD_SHIFT: u32 = 40;
@@ -74,6 +75,8 @@ pub struct Memory {
     frame_pool: Pool,
     /// A direct-mapped table, made when it is first needed.
     recent_pages: Vec<u64>,
+    /// Present if reading a byte that was never written is a fault. `get` and `get_mut` know nothing of it.
+    pub unwritten: Option<Unwritten>,
     used: u64,
     limit: u64,
 }
@@ -90,6 +93,12 @@ fn split(address: u64) -> (usize, u8, usize) {
 #[inline(always)]
 fn extent(offset: usize, length: u64) -> Option<Range<usize>> {
     Some(offset..offset.checked_add(usize::try_from(length).ok()?)?)
+}
+
+/// The record, and the bytes in it.
+fn located(address: u64, length: u64) -> (usize, Range<usize>) {
+    let (record, _, offset) = split(address);
+    (record, offset..offset.saturating_add(length as usize))
 }
 
 pub fn function_address(function: FunctionId) -> u64 {
@@ -112,6 +121,7 @@ impl Memory {
             heap_pool: Pool::default(),
             frame_pool: Pool::default(),
             recent_pages: Vec::new(),
+            unwritten: None,
             used: 0,
             limit,
         }
@@ -185,6 +195,9 @@ impl Memory {
     #[inline]
     pub fn release(&mut self, address: u64) {
         let index = split(address).0;
+        if let Some(unwritten) = &mut self.unwritten {
+            unwritten.release(index);
+        }
         let record = &mut self.records[index];
         self.used -= record.bytes.len() as u64 + ALLOCATOR_OVERHEAD;
         record.live = false;
@@ -292,12 +305,57 @@ impl Memory {
         Ok(self.get_mut(address, length).unwrap_or_default())
     }
 
+    fn overwritten(&mut self, address: u64, length: u64) -> Result<&mut [u8], Fault> {
+        if let Some(unwritten) = &mut self.unwritten {
+            let (record, bytes) = located(address, length);
+            unwritten.note_written(record, bytes);
+        }
+        self.writable(address, length)
+    }
+
+    /// Makes bytes, which must exist, count as never written.
+    #[inline]
+    pub fn forget(&mut self, address: u64, length: u64) {
+        if let Some(unwritten) = &mut self.unwritten {
+            let (record, bytes) = located(address, length);
+            unwritten.flags_mut(record, bytes).fill(true);
+        }
+    }
+
+    /// There are none at a bad address, which the access itself reports.
+    fn unwritten_flags(&self, address: u64, length: u64) -> &[bool] {
+        let (record, bytes) = located(address, length);
+        let unwritten = self.unwritten.as_ref().filter(|_| self.get(address, length).is_some());
+        unwritten.map_or(&[], |unwritten| unwritten.flags(record, bytes))
+    }
+
+    #[inline(never)]
+    pub fn require_written(&self, address: u64, length: u64) -> Result<(), Fault> {
+        if self.unwritten_flags(address, length).contains(&true) { Err(Fault::Uninitialised) } else { Ok(()) }
+    }
+
+    /// A bit for each unwritten byte of a scalar.
+    #[inline(never)]
+    pub fn unwritten_mask(&self, address: u64, size: u8) -> u64 {
+        self.unwritten_flags(address, size.into()).iter().rev().fold(0, |mask, &flag| mask << 1 | u64::from(flag))
+    }
+
+    /// The scalar has just been stored.
+    #[inline(never)]
+    pub fn set_unwritten_mask(&mut self, address: u64, size: u8, mask: u64) {
+        let (Some(unwritten), (record, bytes)) = (&mut self.unwritten, located(address, size.into())) else { return };
+        if mask == 0 {
+            return unwritten.note_written(record, bytes);
+        }
+        (0..).zip(unwritten.flags_mut(record, bytes)).for_each(|(index, flag)| *flag = mask >> index & 1 != 0);
+    }
+
     pub fn write(&mut self, address: u64, bytes: &[u8]) -> Result<(), Fault> {
-        self.writable(address, bytes.len() as u64).map(|target| target.copy_from_slice(bytes))
+        self.overwritten(address, bytes.len() as u64).map(|target| target.copy_from_slice(bytes))
     }
 
     pub fn fill(&mut self, address: u64, byte: u8, length: u64) -> Result<(), Fault> {
-        self.writable(address, length).map(|target| target.fill(byte))
+        self.overwritten(address, length).map(|target| target.fill(byte))
     }
 
     /// The two may overlap.
@@ -309,6 +367,9 @@ impl Memory {
         self.writable(destination, length)?;
         let ((to_record, _, to), (from_record, _, from)) = (split(destination), split(source));
         let from = from..from + length as usize;
+        if let Some(unwritten) = &mut self.unwritten {
+            unwritten.copy((to_record, to), from_record, from.clone());
+        }
         match self.records.get_disjoint_mut([to_record, from_record]) {
             Ok([target, origin]) => target.bytes[to..to + from.len()].copy_from_slice(&origin.bytes[from]),
             Err(_) => self.records[to_record].bytes.copy_within(from, to),
@@ -317,6 +378,13 @@ impl Memory {
     }
 
     pub fn load(&self, ty: Scalar, address: u64) -> Result<u64, Fault> {
+        self.require_written(address, ty.size().into())?;
+        self.load_bytes(ty, address)
+    }
+
+    /// As `load`, of bytes that may be an object with padding, which is never its first byte.
+    pub fn load_bytes(&self, ty: Scalar, address: u64) -> Result<u64, Fault> {
+        self.require_written(address, 1)?;
         let bytes = self.read(address, ty.size().into())?;
         Ok(bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)))
     }
@@ -346,7 +414,9 @@ impl Memory {
         }
         let rest = self.read_rest(address)?;
         let searched = rest.get(..max_length as usize).unwrap_or(rest);
-        match CStr::from_bytes_until_nul(searched) {
+        let text = CStr::from_bytes_until_nul(searched);
+        self.require_written(address, text.as_ref().map_or(searched, |text| text.to_bytes_with_nul()).len() as u64)?;
+        match text {
             Ok(text) => Ok(text.to_bytes()),
             Err(_) if searched.len() as u64 == max_length => Ok(searched),
             Err(_) => Err(self.fault(Access::Read, address + rest.len() as u64, 1)),

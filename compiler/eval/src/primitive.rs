@@ -52,7 +52,13 @@ pub fn evaluate(
         Primitive::Assume | Primitive::Likely => a,
         // The write itself is checked.
         Primitive::IsWritable => 1,
-        Primitive::LoadUnaligned | Primitive::AtomicLoad => memory.load(ty, a)?,
+        Primitive::BeginLife => {
+            memory.forget(a, b);
+            0
+        }
+        Primitive::EndLife | Primitive::FrameAddress | Primitive::LineTable => 0,
+        Primitive::LoadUnaligned => memory.load_bytes(ty, a)?,
+        Primitive::AtomicLoad => memory.load(ty, a)?,
         Primitive::StoreUnaligned | Primitive::AtomicStore => memory.store(ty, a, b).map(|()| 0)?,
         Primitive::MemoryCopy | Primitive::MemoryMove => copy(memory, fuel, a, b, c).map(|()| 0)?,
         Primitive::MemorySet => fill(memory, fuel, a, b as u8, c).map(|()| 0)?,

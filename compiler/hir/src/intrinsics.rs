@@ -153,6 +153,8 @@ fn primitive(name: &str) -> Option<Primitive> {
         "select" => Primitive::Select,
         "likely" => Primitive::Likely,
         "assume" => Primitive::Assume,
+        "frameAddress" => Primitive::FrameAddress,
+        "lineTable" => Primitive::LineTable,
         "loadUnaligned" => Primitive::LoadUnaligned,
         "storeUnaligned" => Primitive::StoreUnaligned,
         "memoryCopy" => Primitive::MemoryCopy,

@@ -132,6 +132,8 @@ pub enum ExprKind {
     Check {
         holds: ExprId,
         message: TextId,
+        /// A `Group` of the integers that the message shows.
+        values: Option<ExprId>,
         always: bool,
     },
 
@@ -255,7 +257,6 @@ impl Program {
             Follow(a) | Load(a) | Spill(a) | Retype(a) | Zero(a) | Convert(a) | Reinterpret(a) | Defer(a) => visit(a),
             Field { base: a, .. }
             | Step { place: a, .. }
-            | Check { holds: a, .. }
             | Temporary(a)
             | Declare { build: a, .. }
             | Return(Some(a)) => visit(a),
@@ -267,6 +268,7 @@ impl Program {
             | Bind { value: a, body: b, .. }
             | With { declaration: a, body: b }
             | Finally { body: a, cleanup: b } => [a, b].into_iter().for_each(visit),
+            Check { holds, values, .. } => values.into_iter().chain([holds]).for_each(visit),
             Choice { condition, then, otherwise } => [condition, then, otherwise].into_iter().for_each(visit),
             If { condition: a, then: b, otherwise: c } | While { condition: a, body: b, step: c } => {
                 [a, b].into_iter().chain(c).for_each(visit);

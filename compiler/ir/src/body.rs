@@ -154,14 +154,24 @@ pub enum Operation {
         arguments: Box<[Operand]>,
         destination: Option<Operand>,
     },
-    /// Stops the program with `message`, NUL-terminated text, unless the `Bool` `holds`.
+    /// Stops the program with `message`, NUL-terminated text, unless the `Bool` `holds`. If there are `values`, which
+    /// are numbers of type `ty`, each takes the place of a `{}` in it. A float comes alone.
     Check {
         holds: Operand,
         message: DataId,
+        ty: Scalar,
+        values: Box<[Operand]>,
     },
 }
 
 impl Operation {
+    pub const MOST_VALUES_SHOWN: usize = 3;
+
+    /// A check that shows no values.
+    pub fn check(holds: Operand, message: DataId) -> Self {
+        Self::Check { holds, message, ty: Scalar::I32, values: Box::default() }
+    }
+
     #[inline]
     pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
         match *self {
@@ -169,8 +179,8 @@ impl Operation {
             | Self::Zero { destination: only, .. }
             | Self::Field { base: only, .. }
             | Self::Convert { value: only, .. }
-            | Self::Reinterpret { value: only, .. }
-            | Self::Check { holds: only, .. } => visit(only),
+            | Self::Reinterpret { value: only, .. } => visit(only),
+            Self::Check { holds, ref values, .. } => values.iter().copied().chain([holds]).for_each(visit),
             Self::Store { address: first, value: second, .. }
             | Self::Copy { destination: first, source: second, .. }
             | Self::Element { base: first, index: second, .. }
@@ -243,6 +253,14 @@ pub enum Primitive {
     Assume,
     /// (Pointer) -> Bool: false if the address lies in the program's text or other [`Data`](crate::Data) of bytes.
     IsWritable,
+    /// (slot, I64 size): an object starts its life in the slot, whose bytes are undefined again.
+    BeginLife,
+    /// (slot, I64 size): nothing may touch the slot until the next `BeginLife`.
+    EndLife,
+    /// () -> Pointer: this call's frame record, which holds the address of its caller's, and its return address.
+    FrameAddress,
+    /// () -> Pointer: the first of the tables that give the line of a return address. Optimised code has none.
+    LineTable,
     /// (Pointer) -> T, at any alignment.
     LoadUnaligned,
     /// (Pointer, T), at any alignment.

@@ -17,5 +17,7 @@ pub use body::{
 };
 pub use builder::{Builder, Label};
 pub use debug::{DebugField, DebugType, DebugTypeId, Variable};
-pub use program::{Data, DataId, Function, FunctionId, Global, GlobalId, Inlining, Linkage, Program, Relocation};
+pub use program::{
+    Data, DataId, Function, FunctionId, Global, GlobalId, Inlining, Linkage, Program, Relocation, Sanitizer,
+};
 pub use types::{Aggregate, Layout, Passing, Returning, Scalar, Signature};

@@ -84,12 +84,13 @@ impl<'a> Printer<'a, '_> {
     }
 
     fn gives_value(&self, operation: &Operation) -> bool {
-        use crate::Primitive::{Assume, AtomicStore, MemoryCopy, MemoryMove, MemorySet, StoreUnaligned};
+        use crate::Primitive::*;
         let returns_scalar = |signature: &Signature| matches!(signature.result, Returning::Scalar(_));
         match operation {
             Operation::Store { .. } | Operation::Copy { .. } | Operation::Zero { .. } | Operation::Check { .. } => {
                 false
             }
+            Operation::Primitive { op: BeginLife | EndLife, .. } => false,
             Operation::Primitive { op, .. } => {
                 !matches!(op, Assume | StoreUnaligned | MemoryCopy | MemoryMove | MemorySet | AtomicStore)
             }
@@ -133,8 +134,9 @@ impl<'a> Printer<'a, '_> {
             Operation::CallIndirect { signature, arguments, destination } => {
                 format!("call {}({}){} as {signature}", show(&arguments[0]), list(&arguments[1..]), into(destination))
             }
-            Operation::Check { holds, message } => {
-                format!("check {} else {}", show(holds), self.show(Operand::Data(*message)))
+            Operation::Check { holds, message, ty, values } => {
+                let values = if values.is_empty() { String::new() } else { format!(" with {ty} {}", list(values)) };
+                format!("check {} else {}{values}", show(holds), self.show(Operand::Data(*message)))
             }
         }
     }

@@ -30,10 +30,27 @@ pub struct Program {
     /// In an object with no `main`: constructs the globals, and must run when the object is loaded.
     pub constructor: Option<FunctionId>,
     /// Reports a failed [`Operation::Check`](crate::Operation::Check) and never returns. It takes the message and
-    /// the place (`FILE:LINE`), both as NUL-terminated text. Present if any function has a check.
+    /// the place (`FILE:LINE`), both as NUL-terminated text. If it also takes three `I64`s, those are the check's values,
+    /// a float as the bits of an `F64`, and the message is a format for `printf`. Present if any function has a check.
     pub failure_handler: Option<FunctionId>,
     /// LLVM assembly to link in, each with the place that asked for it.
     pub backend_code: Vec<(String, Span)>,
+}
+
+/// One of LLVM's tools that watch a running program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sanitizer {
+    Address,
+    Thread,
+}
+
+impl Sanitizer {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Address => "address",
+            Self::Thread => "thread",
+        }
+    }
 }
 
 #[derive(Debug)]

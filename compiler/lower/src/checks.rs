@@ -3,6 +3,7 @@
 use sparrow_hir::*;
 use sparrow_ir::{BinaryOp, Comparison, Operand, Operation, Primitive, Region, Scalar, arithmetic};
 use sparrow_syntax::Span;
+use sparrow_syntax::ast::TextId;
 
 use crate::Lowerer;
 
@@ -10,10 +11,25 @@ const TRUE: Operand = Operand::Constant(Scalar::Bool, 1);
 
 impl Lowerer<'_> {
     pub(crate) fn check(&mut self, holds: Operand, message: &[u8], span: Span) {
+        self.check_showing(holds, message, Scalar::I32, &[], span);
+    }
+
+    /// A call of the library's `check` or `require`.
+    pub(crate) fn written_check(&mut self, holds: ExprId, message: TextId, values: Option<ExprId>, span: Span) {
+        let mut shown = Vec::new();
+        values.into_iter().for_each(|group| self.hir().for_each_child(group, |value| shown.push(value)));
+        let ty = shown.first().map_or(Scalar::I32, |&value| self.operand_scalar(self.hir().ty(value)));
+        // These come first, so that a comparison stays next to the jump that it decides.
+        let shown: Vec<_> = shown.into_iter().map(|value| self.value(value)).collect();
+        let (holds, message) = (self.value(holds), self.hir().ast.text(message).to_vec());
+        self.check_showing(holds, &message, ty, &shown, span);
+    }
+
+    fn check_showing(&mut self, holds: Operand, message: &[u8], ty: Scalar, values: &[Operand], span: Span) {
         if holds != TRUE && self.builder.is_reachable() {
             self.linker().has_checks = true;
             let message = self.linker().c_string(message);
-            self.emit(Operation::Check { holds, message }, span);
+            self.emit(Operation::Check { holds, message, ty, values: values.into() }, span);
         }
     }
 
@@ -30,7 +46,9 @@ impl Lowerer<'_> {
                 let too_high = Operand::Constant(ty, arithmetic::truncate(ty, !u64::from(8 * ty.size() - 1)));
                 let excess = self.binary(BinaryOp::And, ty, right, too_high, span);
                 let holds = self.compare(Comparison::Equal, ty, excess, Operand::Constant(ty, 0), span);
-                self.check(holds, b"shift by a count outside the width of its type", span);
+                let width = Operand::Constant(ty, (8 * ty.size()).into());
+                let message = b"shift by a count outside the width of its type: count {}, width {}";
+                self.check_showing(holds, message, ty, &[right, width], span);
             }
             _ => {}
         }
@@ -47,7 +65,7 @@ impl Lowerer<'_> {
         if is_not_minus_one != TRUE {
             let is_not_least = self.compare(Comparison::NotEqual, ty, left, Operand::Constant(ty, least), span);
             let fits = self.binary(BinaryOp::Or, Scalar::Bool, is_not_minus_one, is_not_least, span);
-            self.check(fits, b"division overflows", span);
+            self.check_showing(fits, b"division overflows: {} by {}", ty, &[left, right], span);
         }
     }
 
@@ -57,7 +75,13 @@ impl Lowerer<'_> {
             let is_above = self.compare(Comparison::Greater, from, value, below, span);
             let is_below = self.compare(Comparison::Less, from, value, above, span);
             let fits = self.binary(BinaryOp::And, Scalar::Bool, is_above, is_below, span);
-            self.check(fits, b"conversion of a float that does not fit the integer type", span);
+            self.check_showing(
+                fits,
+                b"conversion of a float that does not fit the integer type: {}",
+                from,
+                &[value],
+                span,
+            );
         }
     }
 

@@ -1,7 +1,7 @@
 //! Destroying objects on every way out of their scope.
 
 use sparrow_hir::*;
-use sparrow_ir::{Label, Operand, Operation, Scalar};
+use sparrow_ir::{Label, Operand, Operation, Primitive, Scalar};
 use sparrow_syntax::Span;
 
 use crate::Lowerer;
@@ -29,6 +29,10 @@ pub(crate) enum Cleanup {
         object: Operand,
         destructor: FunctionId,
         flag: Option<Operand>,
+    },
+    EndLife {
+        slot: Operand,
+        ty: Type,
     },
     Run {
         statement: ExprId,
@@ -110,6 +114,7 @@ impl Lowerer<'_> {
             Cleanup::Destroy { object, destructor, flag: Some(flag) } => {
                 self.destroy_if_built(object, destructor, flag, span);
             }
+            Cleanup::EndLife { slot, ty } => self.mark(Primitive::EndLife, slot, ty, span),
             Cleanup::Run { statement, frame } => {
                 let inner = std::mem::replace(&mut self.frame, frame);
                 self.statement(statement);

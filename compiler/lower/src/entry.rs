@@ -53,7 +53,9 @@ impl Lowerer<'_> {
             self.builder.place(next);
         }
         self.builder.ret(None, span);
-        self.finish_anonymous("run test", PROCEDURE, span)
+        // No call stack should show it.
+        let choice = ir::Function { in_library: true, ..self.finish("run test", PROCEDURE, span, true)? };
+        Some(self.linker().add_anonymous(choice))
     }
 
     /// A function that does `items`, if there is anything to do.

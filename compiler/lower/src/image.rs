@@ -36,6 +36,7 @@ pub enum Entry {
 pub struct Image {
     target: Target,
     span: Span,
+    prepare: Option<ir::FunctionId>,
     main: Option<ir::FunctionId>,
     failure_handler: Option<ir::FunctionId>,
     user_items: Vec<Startup>,
@@ -66,6 +67,7 @@ impl Image {
         let mut image = Self {
             target,
             span,
+            prepare: None,
             main,
             failure_handler,
             user_items,
@@ -84,8 +86,19 @@ impl Image {
     }
 
     pub fn add_failure_handler(&mut self, source: &mut dyn Source, handler: FunctionId) -> Option<()> {
-        self.failure_handler = Some(source.linker().function(handler));
-        self.lower_reached(source)
+        self.add_support(source, handler).map(|handler| self.failure_handler = Some(handler))
+    }
+
+    /// Has `function` run before anything else.
+    pub fn add_preparation(&mut self, source: &mut dyn Source, function: FunctionId) -> Option<()> {
+        self.add_support(source, function).map(|function| self.prepare = Some(function))
+    }
+
+    /// Every build compiles the code that reports failures, so what only that reaches is kept small: it has no checks.
+    fn add_support(&mut self, source: &mut dyn Source, function: FunctionId) -> Option<ir::FunctionId> {
+        let id = source.linker().function(function);
+        self.target.options.checks = false;
+        self.lower_reached(source).map(|()| id)
     }
 
     fn lower_reached(&mut self, source: &mut dyn Source) -> Option<()> {
@@ -116,7 +129,8 @@ impl Image {
             Startup::Global(global) => self.library_startups.get(global).copied(),
             Startup::Call { .. } => None,
         });
-        let startups: Vec<_> = startups.chain(self.user_startup).chain(self.table_startups.into_iter().rev()).collect();
+        let startups = self.prepare.into_iter().chain(startups).chain(self.user_startup);
+        let startups: Vec<_> = startups.chain(self.table_startups.into_iter().rev()).collect();
         let entry = Lowerer::new(source, target, span).entry(&startups, main, span)?;
 
         let backend_code = source.program().backend_code.clone();

@@ -11,6 +11,7 @@ mod entry;
 mod image;
 mod lazy;
 mod linker;
+mod lives;
 mod regions;
 mod reserved;
 mod signatures;
@@ -48,18 +49,24 @@ pub struct Lowering {
 pub struct Target {
     options: Lowering,
     at_ct: bool,
+    /// Whether the IR says where each variable and temporary begins and ends.
+    marks_lives: bool,
     /// For one function.
     most_instructions: usize,
 }
 
 impl Target {
     pub fn run_time(options: Lowering, most_instructions: usize) -> Self {
-        Self { options, at_ct: false, most_instructions }
+        Self { options, at_ct: false, marks_lives: false, most_instructions }
+    }
+
+    pub fn watched_by(self, sanitizer: Option<ir::Sanitizer>) -> Self {
+        Self { marks_lives: sanitizer == Some(ir::Sanitizer::Address), ..self }
     }
 
     pub fn compile_time(most_instructions: usize) -> Self {
         let options = Lowering { checks: true, debug_info: false, needs_main: false, interpreted: true };
-        Self { options, at_ct: true, most_instructions }
+        Self { options, at_ct: true, marks_lives: false, most_instructions }
     }
 }
 

@@ -62,7 +62,7 @@ impl Lowerer<'_> {
             return;
         }
         for (temporary, destructor) in temporaries {
-            let object = self.slot(self.hir().ty(temporary).plain(), span);
+            let object = self.temporary_slot(self.hir().ty(temporary).plain(), span);
             let room = Room { object, occupancy: destructor.map(|destructor| (destructor, self.cleared_flag(span))) };
             self.frame().reserved.rooms.insert(temporary, room);
             rooms.push((temporary, room));

@@ -93,14 +93,13 @@ impl Lowerer<'_> {
             ExprKind::Declare { local, build } => {
                 let destructor = self.destructor(self.hir().locals[local].ty, span);
                 let object = self.scoped(span, |this| this.declare(local, build, destructor));
-                object.into_iter().for_each(|object| self.destroy_later(object, destructor, span));
+                self.keep_variable(local, object, destructor, span);
             }
             ExprKind::With { declaration, body } => self.scoped(span, |this| {
                 if let ExprKind::Declare { local, build } = this.hir().expr(declaration).kind {
                     let destructor = this.destructor(this.hir().locals[local].ty, span);
-                    this.declare(local, build, destructor)
-                        .into_iter()
-                        .for_each(|object| this.destroy_later(object, destructor, span));
+                    let object = this.declare(local, build, destructor);
+                    this.keep_variable(local, object, destructor, span);
                 }
                 this.statement(body);
             }),
@@ -140,9 +139,18 @@ impl Lowerer<'_> {
             return None;
         }
         let slot = self.variable_slot(local, ty, None);
+        self.begin_variable(slot, ty, build, self.hir().locals[local].span);
         self.build(slot, build);
         self.frame().locals.insert(local, Binding::Operand(slot, Scalar::Pointer, Region::GENERAL));
         Some(slot)
+    }
+
+    /// Has a variable that has just been built last until the present scope is left.
+    fn keep_variable(&mut self, local: LocalId, object: Option<Operand>, destructor: Option<FunctionId>, span: Span) {
+        if let Some(object) = object {
+            self.end_later(object, self.hir().locals[local].ty.plain());
+            self.destroy_later(object, destructor, span);
+        }
     }
 
     fn if_statement(&mut self, condition: ExprId, then: ExprId, otherwise: Option<ExprId>) {

@@ -71,9 +71,11 @@ impl Lowerer<'_> {
             {
                 object
             }
-            ExprKind::Spill(value) if self.is_aggregate(self.hir().ty(value)) => self.value(value),
+            ExprKind::Spill(value) if !self.target.marks_lives && self.is_aggregate(self.hir().ty(value)) => {
+                self.value(value)
+            }
             ExprKind::Spill(value) => {
-                let slot = self.slot(ty.plain(), span);
+                let slot = self.temporary_slot(ty.plain(), span);
                 self.value_into(slot, value);
                 slot
             }
@@ -116,17 +118,16 @@ impl Lowerer<'_> {
                 let (base, index) = (self.value(base), self.value(index));
                 self.emit(Operation::Element { base, index, stride }, span)
             }
-            ExprKind::Check { holds, message, always } => {
+            ExprKind::Check { holds, message, values, always } => {
                 if always || self.target.options.checks {
-                    let (holds, message) = (self.value(holds), self.hir().ast.text(message).to_vec());
-                    self.check(holds, &message, span);
+                    self.written_check(holds, message, values, span);
                 }
                 NOTHING
             }
             ExprKind::Call { .. } | ExprKind::CallIndirect(_) | ExprKind::Force(_) => self.call(expr, None),
             ExprKind::Defer(argument) => self.closure(argument, self.frame, ty.eager()),
             ExprKind::Temporary(build) => {
-                let (slot, destructor) = (self.slot(ty.plain(), span), self.destructor(ty, span));
+                let (slot, destructor) = (self.temporary_slot(ty.plain(), span), self.destructor(ty, span));
                 self.build(slot, build);
                 self.destroy_later(slot, destructor, span);
                 slot

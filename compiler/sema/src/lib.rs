@@ -70,6 +70,8 @@ pub struct Options {
     /// Multiplies every budget of compile-time work. Below 1, it leaves the limits on depth alone.
     pub budget_factor: Option<f64>,
     pub cube_root: Option<sparrow_eval::CubeRoot>,
+    /// What will watch the program run. The library asks, so as to hide nothing from it.
+    pub sanitizer: Option<sparrow_ir::Sanitizer>,
     /// Whether to keep what tools ask about afterwards, such as each sequence's grouping.
     pub record: bool,
     /// Whether this compilation only answers a question of another's, so that its errors need no advice.

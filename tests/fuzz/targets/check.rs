@@ -35,7 +35,7 @@ fuzz_target!(|bytes: &[u8]| {
     }
     if let Some(program) = program.filter(|program| program.main.is_some()) {
         let limits = Limits { steps: 200_000, call_depth: 1_000, memory: 1 << 24 };
-        _ = sparrow_eval::run(program, &[], limits, &mut |_, _| {});
+        _ = sparrow_eval::run(program, &[], limits, &mut std::io::empty(), &mut |_, _| {});
     }
 });
 

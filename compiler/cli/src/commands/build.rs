@@ -72,7 +72,8 @@ enum Emit {
 }
 
 impl Build {
-    pub fn execute(self, reporter: &Reporter) -> Result<()> {
+    pub fn execute(mut self, reporter: &Reporter) -> Result<()> {
+        self.sources.sanitizer = self.code.sanitizer();
         let timings = &mut Timings::default();
         let emit = self.emit.or(self.object.then_some(Emit::Obj)).or(self.assembly.then_some(Emit::Asm));
         let mut compilation = self.sources.check(&self.file, timings);

@@ -37,7 +37,7 @@ pub struct Run {
     arguments: Vec<OsString>,
 
     /// Run the program in the interpreter, which checks every memory access
-    #[arg(long)]
+    #[arg(long, conflicts_with = "sanitize")]
     interpret: bool,
 
     /// Print how long each phase of the build took
@@ -58,6 +58,7 @@ impl Run {
     /// Gives the program's own status.
     pub fn execute(mut self, reporter: &Reporter) -> Result<i32> {
         self.code.link.load_in_place = true;
+        self.sources.sanitizer = self.code.sanitizer();
         let timings = &mut Timings::default();
         let mut compilation = self.sources.check(&self.file, timings);
         let lowering = Lowering { interpreted: self.interpret, ..self.code.lowering() };
@@ -79,8 +80,8 @@ impl Run {
         let mut command = Command::new(&executable.path);
         command.arg0(self.program_name()).args(&self.arguments);
         let (supervised, child) = Supervised::spawn(&mut command).map_err(cannot_run)?;
-        // A running program needs no file, and now nothing is left behind however it or the compiler ends.
-        drop(executable);
+        // Only a sanitizer reads the file of a running program. Without it, nothing is left behind however we end.
+        let _kept = self.code.sanitizer().and(Some(executable));
         let status = supervised.wait_through_signals(child).map_err(cannot_run)?;
         reporter.report(&SourceMap::default(), status.signal().and_then(describe_crash).as_slice());
         Ok(status.code().unwrap_or_else(|| SIGNAL_STATUS_BASE + status.signal().unwrap_or_default()))
@@ -98,7 +99,7 @@ impl Run {
                 crate::exit_with_failure(failure, reporter);
             }
         };
-        sparrow_eval::run(program, &arguments, limits, &mut write)
+        sparrow_eval::run(program, &arguments, limits, &mut std::io::stdin().lock(), &mut write)
             .map_err(|trap| reporter.fail(sources, &[describe_trap(&trap, sources)]))
     }
 
@@ -117,7 +118,11 @@ fn describe_crash(signal: i32) -> Option<Diagnostic> {
     };
     let message = format!("the program was killed by {}, after {cause}", signal_name(signal)?);
     let error = Diagnostic::unplaced(Severity::Error, "crashed", message);
-    Some(error.help("to find the place, use `sparrow run --interpret`, or build with `-g` and run it in gdb"))
+    Some(
+        error.help(
+            "to find the place, use `sparrow run --sanitize` or `--interpret`, or build with `-g` and run it in gdb",
+        ),
+    )
 }
 
 /// Points at the user's innermost line, and at the library's if the fault arose there.

@@ -27,6 +27,8 @@ impl Session<'_> {
     fn names_stop(&self, message: &str, line: u64, text: &str) -> bool {
         let place = format!("{}:{line}", self.test.file_name());
         let ends_number = |rest: &str| !rest.starts_with(|next: char| next.is_ascii_digit());
+        // The callers of the place that failed do not count.
+        let message: String = message.split_inclusive('\n').filter(|line| !line.starts_with("    in `")).collect();
         message.contains(text) && message.split(&place).skip(1).any(ends_number)
     }
 }

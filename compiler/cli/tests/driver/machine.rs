@@ -6,16 +6,14 @@ use crate::{LEVELS, assert_has};
 #[test]
 fn a_checked_build_stops_where_an_operation_has_no_result() {
     let sandbox = Sandbox::with_sources(&["undefined.spr"]);
-    let source = String::from_utf8(sandbox.read("undefined.spr")).unwrap();
     for level in LEVELS {
         sandbox.sparrow(&["build", "undefined.spr", "--checks", level, "-o", "undefined"]).success();
         let run = |line: usize| execute(sandbox.program("undefined").arg(line.to_string()));
         assert_eq!(run(0).success(), "abc -2147483648 -2147483648 0 18446744073709549568 -1\n");
-        for (number, line) in (1..).zip(source.lines()) {
-            let Some((_, word)) = line.split_once("} // ") else { continue };
+        for (number, word) in sandbox.remarks("undefined.spr") {
             let message = run(number).failure(134);
             assert_has(&message, &format!("undefined.spr:{number}: error: "));
-            assert_has(&message, word);
+            assert_has(&message, &word);
         }
     }
 }

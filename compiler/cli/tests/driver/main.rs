@@ -2,11 +2,14 @@
 
 mod c_calls;
 mod commands;
+mod failures;
+mod interpreter;
 mod leaks;
 mod levels;
 mod machine;
 mod outputs;
 mod parse;
+mod sanitizers;
 mod saved_files;
 mod shipping;
 #[path = "../support/mod.rs"]
@@ -38,6 +41,15 @@ impl Sandbox {
 
     fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap_or_else(|error| panic!("cannot read {name}: {error}"))
+    }
+
+    /// The lines of a source that end with a comment: each one's number, and the comment.
+    fn remarks(&self, name: &str) -> Vec<(usize, String)> {
+        let source = String::from_utf8(self.read(name)).unwrap();
+        let remark = |(number, line): (usize, &str)| Some((number, line.split_once("} // ")?.1.to_owned()));
+        let remarks: Vec<_> = (1..).zip(source.lines()).filter_map(remark).collect();
+        assert!(!remarks.is_empty(), "{name} has no remarks");
+        remarks
     }
 
     /// The names at the top level, hidden ones included, in order.

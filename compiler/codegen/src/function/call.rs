@@ -5,7 +5,7 @@ use inkwell::types::BasicTypeEnum;
 use inkwell::values::{AggregateValueEnum, BasicMetadataValueEnum, BasicValue, BasicValueEnum};
 use inkwell::values::{CallSiteValue, PointerValue};
 use smallvec::SmallVec;
-use sparrow_ir::{DataId, FunctionId, Layout, Operand, Scalar, Signature};
+use sparrow_ir::{DataId, FunctionId, Layout, Operand, Operation, Scalar, Signature};
 use sparrow_syntax::Span;
 
 use super::{Built, Lowering};
@@ -79,34 +79,72 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
         self.incoming_result(&prototype, call, destination)
     }
 
-    /// Branches to a block at the function's end, which all checks with the same message and place share.
-    pub(super) fn check(&mut self, holds: Operand, message: DataId, span: Span) -> Built<()> {
+    /// Branches to a block at the function's end, which checks with one message and place and no values share.
+    pub(super) fn check(
+        &mut self,
+        holds: Operand,
+        message: DataId,
+        ty: Scalar,
+        values: &[Operand],
+        span: Span,
+    ) -> Built<()> {
         let holds = self.integer(holds);
         let place = self.place_to_blame(span);
         let rest = self.insert_block();
-        let known = self.failures.get(&(message, place)).copied();
+        let known = self.failures.get(&(message, place)).copied().filter(|_| values.is_empty());
         let failure = known.unwrap_or_else(|| self.unit.context.append_basic_block(self.function, ""));
         self.builder().build_conditional_branch(holds, rest, failure)?;
         if known.is_none() {
             self.failures.insert((message, place), failure);
             self.builder().position_at_end(failure);
-            self.report_failure(message, place)?;
+            self.report_failure(message, place, ty, values)?;
         }
         self.builder().position_at_end(rest);
         Ok(())
     }
 
-    fn report_failure(&mut self, message: DataId, place: PointerValue<'ctx>) -> Built<()> {
+    fn report_failure(
+        &mut self,
+        message: DataId,
+        place: PointerValue<'ctx>,
+        ty: Scalar,
+        values: &[Operand],
+    ) -> Built<()> {
         let handler = self.unit.plan.program.failure_handler.expect("a program with checks has a failure handler");
         let Callee { address, prototype } = self.direct_callee(handler);
-        let arguments = [self.unit.symbols.data(message).into(), place.into(), place.into()];
-        let call = self.build_call(address, &prototype, &arguments[..2 + usize::from(prototype.takes_place)])?;
+        let mut arguments = match self.unit.plan.program.functions[handler].signature.parameters.len() {
+            2 => vec![self.unit.symbols.data(message).into(), place.into()],
+            _ => self.arguments_with_values(message, place, ty, values)?,
+        };
+        arguments.extend(prototype.takes_place.then_some(BasicMetadataValueEnum::from(place)));
+        let call = self.build_call(address, &prototype, &arguments)?;
         if self.optimizes {
             for name in ["cold", "noinline", "noreturn"] {
                 call.add_attribute(AttributeLoc::Function, attribute(self.unit.context, name, 0));
             }
         }
         self.builder().build_unreachable().map(drop)
+    }
+
+    fn arguments_with_values(
+        &mut self,
+        message: DataId,
+        place: PointerValue<'ctx>,
+        ty: Scalar,
+        values: &[Operand],
+    ) -> Built<Vec<BasicMetadataValueEnum<'ctx>>> {
+        let format = self.unit.symbols.format(message, values.first().map(|_| ty));
+        let mut arguments = vec![format.into(), place.into()];
+        for &value in values {
+            let value = self.operand(value);
+            let word = match ty.is_float() {
+                true => self.reinterpret(Scalar::F64, Scalar::I64, self.convert(ty, Scalar::F64, value)?)?,
+                false => self.convert(ty, Scalar::I64, value)?,
+            };
+            arguments.push(word.into());
+        }
+        arguments.resize(2 + Operation::MOST_VALUES_SHOWN, self.unit.context.i64_type().get_undef().into());
+        Ok(arguments)
     }
 
     fn place_to_blame(&mut self, span: Span) -> PointerValue<'ctx> {

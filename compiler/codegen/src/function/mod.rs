@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod call;
+mod lines;
 mod memory;
 mod primitive;
 
@@ -21,6 +22,7 @@ use sparrow_syntax::Span;
 
 use crate::c_library::returns_twice;
 use crate::debug::Scopes;
+use crate::line_table::Stretch;
 use crate::plan::Entry;
 use crate::prototype::{Prototype, scalar_type};
 use crate::unit::Unit;
@@ -49,6 +51,8 @@ pub fn define(unit: &mut Unit, id: FunctionId, entry: Entry, body: &Body) -> Bui
         blamed_place: None,
         failures: FxHashMap::default(),
         scopes: None,
+        cuts: Vec::new(),
+        stretches: Vec::new(),
     };
     lowering.slots = body.slots.values().iter().map(|slot| lowering.allocate(slot.layout)).collect::<Built<_>>()?;
     lowering.receive_arguments()?;
@@ -58,7 +62,15 @@ pub fn define(unit: &mut Unit, id: FunctionId, entry: Entry, body: &Body) -> Bui
     if let Some(debug_info) = &mut lowering.unit.debug_info {
         lowering.scopes = Some(debug_info.describe_function(id, function, body, &lowering.slots));
     }
-    lowering.lower_blocks(body)
+    let is_shown = lines::is_shown(lowering.unit.plan, id);
+    if is_shown {
+        lowering.begin_stretches(id, body);
+    }
+    lowering.lower_blocks(body)?;
+    if let Some(table) = lowering.unit.line_table.as_mut().filter(|_| is_shown) {
+        table.show(function, id, lowering.stretches);
+    }
+    Ok(())
 }
 
 struct Lowering<'u, 'a, 'ctx> {
@@ -76,6 +88,9 @@ struct Lowering<'u, 'a, 'ctx> {
     /// The blocks that report a failed check, by message and place.
     failures: FxHashMap<(DataId, PointerValue<'ctx>), BasicBlock<'ctx>>,
     scopes: Option<Scopes<'ctx>>,
+    /// The stretches to come, and those that have begun.
+    cuts: Vec<(u32, lines::Line)>,
+    stretches: Vec<Stretch<'ctx>>,
 }
 
 impl<'ctx> Lowering<'_, '_, 'ctx> {
@@ -89,15 +104,14 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
             let clears_flags = id.index() == 0 && block.instructions.start > 0;
             for (count, index) in (1..).zip(block.instructions.clone()) {
                 let instruction = &instructions[index as usize];
+                self.cut_before(index)?;
                 in_prologue &= clears_flags || saves_parameter(&instruction.operation);
                 if !in_prologue {
                     self.locate(instruction.span);
                 }
                 self.values[index as usize] = self.lower_instruction(instruction)?;
                 if count % MAX_BLOCK_LENGTH == 0 && !self.optimizes {
-                    let rest = self.insert_block();
-                    self.builder().build_unconditional_branch(rest)?;
-                    self.builder().position_at_end(rest);
+                    self.continue_in_new_block()?;
                 }
             }
             in_prologue = clears_flags;
@@ -150,7 +164,9 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
             Operation::CallIndirect { ref signature, ref arguments, destination } => {
                 return self.call_indirect(signature, arguments, destination);
             }
-            Operation::Check { holds, message } => return self.check(holds, message, instruction.span).map(|()| None),
+            Operation::Check { holds, message, ty, ref values } => {
+                return self.check(holds, message, ty, values, instruction.span).map(|()| None);
+            }
         };
         Ok(Some(value))
     }
@@ -207,6 +223,13 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
     fn insert_block(&self) -> BasicBlock<'ctx> {
         let current = self.builder().get_insert_block().expect("the builder is inside a block");
         self.unit.context.insert_basic_block_after(current, "")
+    }
+
+    fn continue_in_new_block(&self) -> Built<BasicBlock<'ctx>> {
+        let rest = self.insert_block();
+        self.builder().build_unconditional_branch(rest)?;
+        self.builder().position_at_end(rest);
+        Ok(rest)
     }
 
     /// Makes `span` the source of the instructions that follow.

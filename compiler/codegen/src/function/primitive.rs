@@ -9,6 +9,7 @@ use sparrow_ir::{BinaryOp, Comparison, Operand, Primitive, Scalar};
 
 use super::memory::instruction;
 use super::{Built, Lowering};
+use crate::line_table;
 
 const ORDERING: AtomicOrdering = AtomicOrdering::SequentiallyConsistent;
 
@@ -54,6 +55,12 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
             Primitive::Assume if self.optimizes => return self.intrinsic("llvm.assume", &[], &arguments),
             Primitive::Assume => return Ok(None),
             Primitive::IsWritable => self.is_writable(arguments[0])?,
+            Primitive::BeginLife => return self.mark_life("llvm.lifetime.start", arguments[0], arguments[1]),
+            Primitive::EndLife => return self.mark_life("llvm.lifetime.end", arguments[0], arguments[1]),
+            Primitive::FrameAddress => {
+                return self.intrinsic("llvm.frameaddress", &[self.ty(ty)], &[self.constant(Scalar::I32, 0)]);
+            }
+            Primitive::LineTable => line_table::address(self.unit, 0).into(),
             Primitive::LoadUnaligned => self.load(ty, operands[0], 1, None)?,
             Primitive::StoreUnaligned => return self.store(ty, operands[0], operands[1], 1, None).map(|()| None),
             Primitive::MemoryCopy => {
@@ -84,6 +91,16 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
             }
         };
         Ok(Some(value))
+    }
+
+    fn mark_life(
+        &self,
+        name: &str,
+        slot: BasicValueEnum<'ctx>,
+        size: BasicValueEnum<'ctx>,
+    ) -> Built<Option<BasicValueEnum<'ctx>>> {
+        let arguments: &[_] = if cfg!(feature = "llvm22") { &[slot] } else { &[size, slot] };
+        self.intrinsic(name, &[slot.get_type()], arguments)
     }
 
     fn is_writable(&self, address: BasicValueEnum<'ctx>) -> Built<BasicValueEnum<'ctx>> {

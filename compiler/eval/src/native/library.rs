@@ -11,7 +11,7 @@ const STANDARD_ERROR: i32 = 2;
 
 pub fn find(name: &str) -> Option<Implementation> {
     let function: fn(&mut Call) -> Outcome = match name {
-        "malloc" => |call| call.word().and_then(|size| allocate(call, size)),
+        "malloc" => |call| call.word().and_then(|size| new_block(call, size)).and_then(unsigned),
         "calloc" => calloc,
         "realloc" => realloc,
         "free" => free,
@@ -70,11 +70,11 @@ fn change_case(call: &mut Call, change: fn(&u8) -> u8) -> Outcome {
     Ok(Value::Integer(u8::try_from(character).map_or(character.into(), |byte| change(&byte).into())))
 }
 
-fn allocate(call: &mut Call, size: u64) -> Outcome {
-    new_block(call, size).and_then(unsigned)
+fn new_block(call: &mut Call, size: u64) -> Result<u64, Fault> {
+    zeroed_block(call, size).inspect(|&address| call.memory.forget(address, size))
 }
 
-fn new_block(call: &mut Call, size: u64) -> Result<u64, Fault> {
+fn zeroed_block(call: &mut Call, size: u64) -> Result<u64, Fault> {
     let address = call.memory.allocate(Kind::Heap, size)?;
     call.fuel.charge_bytes(size).inspect_err(|_| call.memory.release(address))?;
     Ok(address)
@@ -82,14 +82,14 @@ fn new_block(call: &mut Call, size: u64) -> Result<u64, Fault> {
 
 fn calloc(call: &mut Call) -> Outcome {
     let size = call.word()?.saturating_mul(call.word()?);
-    allocate(call, size)
+    zeroed_block(call, size).and_then(unsigned)
 }
 
 /// Always moves the block, so that a pointer into the old one is always caught.
 fn realloc(call: &mut Call) -> Outcome {
     let (old, size) = (call.word()?, call.word()?);
     if old == 0 {
-        return allocate(call, size);
+        return new_block(call, size).and_then(unsigned);
     }
     let kept = call.memory.heap_block_size(old)?.min(size);
     let new = if size == 0 { 0 } else { new_block(call, size)? };
@@ -121,6 +121,8 @@ fn memset(call: &mut Call) -> Outcome {
 
 fn memcmp(call: &mut Call) -> Outcome {
     let (left, right, length) = (call.word()?, call.word()?, call.word()?);
+    // Any later byte may be padding.
+    [left, right].into_iter().try_for_each(|start| call.memory.require_written(start, length.min(1)))?;
     let mut pairs = call.memory.read(left, length)?.iter().zip(call.memory.read(right, length)?).enumerate();
     let mismatch = pairs.find(|(_, (a, b))| a != b);
     call.fuel.charge(mismatch.map_or(length, |(index, _)| index as u64))?;
@@ -135,6 +137,7 @@ fn memchr(call: &mut Call) -> Outcome {
     if found.is_none() {
         call.memory.read(address, length)?;
     }
+    call.memory.require_written(address, found.map_or(length, |index| index + 1))?;
     call.fuel.charge(found.unwrap_or(length))?;
     unsigned(found.map_or(0, |index| address + index))
 }
@@ -192,6 +195,7 @@ fn write(call: &mut Call) -> Outcome {
             call.misuse(format!("descriptor {descriptor}, which is neither standard output nor standard error"))
         );
     }
+    call.memory.require_written(address, length)?;
     let bytes = call.memory.read(address, length)?;
     call.fuel.charge_text(bytes.len())?;
     call.print(descriptor, bytes.to_vec())

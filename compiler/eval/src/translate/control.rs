@@ -2,9 +2,9 @@
 
 use sparrow_ir::{Block, Comparison, DataId, Operand, Operation, Scalar, Terminator, ValueId};
 
-use super::Translator;
-use super::emitter::Location;
+use super::emitter::{DISCARD, Location};
 use super::operations::unused_bits;
+use super::{Failure, Translator};
 use crate::bytecode::Op;
 
 /// A comparison of integers that has ops of its own.
@@ -76,9 +76,19 @@ impl Translator<'_> {
         });
     }
 
-    pub(super) fn check(&mut self, holds: Operand, fused: Option<Test>, message: DataId) {
+    pub(super) fn check(
+        &mut self,
+        holds: Operand,
+        fused: Option<Test>,
+        message: DataId,
+        ty: Scalar,
+        values: &[Operand],
+    ) {
         let failure = self.body.blocks.len() + self.failures.len();
-        self.failures.push((self.data_address(message), self.emitter.span));
+        let (message, shown) = (self.data_address(message), values.first().map(|_| ty));
+        let absent = Location::register(DISCARD.into());
+        let values = std::array::from_fn(|index| values.get(index).map_or(absent, |&value| self.locate(value)));
+        self.failures.push(Failure { message, shown, values, span: self.emitter.span });
         self.jump_if(fused.unwrap_or(Test::is_true(holds)).negated(), failure);
     }
 

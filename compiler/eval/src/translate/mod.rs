@@ -4,17 +4,20 @@ mod analysis;
 mod control;
 mod emitter;
 mod operations;
+mod watching;
 
-use sparrow_ir::{Block, Body, DataId, Function, FunctionId, Operand, Operation, ValueId};
+use sparrow_ir::{Block, Body, DataId, Function, FunctionId, Operand, Operation, Scalar, ValueId};
 use sparrow_syntax::Span;
 
 use self::analysis::{Analysis, SlotUse};
 use self::emitter::{Emitter, Location};
+use self::watching::LoadUse;
 use crate::bytecode::{Code, FIRST_PARAMETER, FRAME_ADDRESS, Op, WINDOW};
 use crate::memory::{EMPTY_OBJECT, function_address};
 
-/// Appends `body` to `code`, as the function `id`. `data` holds the address of each piece of data.
-pub fn translate(code: &mut Code, id: FunctionId, function: Function, body: &Body, data: &[u64]) {
+/// Appends `body` to `code`, as the function `id`. `data` holds the address of each piece of data. If it
+/// `is_watched`, the code keeps track of which bytes have been written.
+pub fn translate(code: &mut Code, id: FunctionId, function: Function, body: &Body, data: &[u64], is_watched: bool) {
     let parameter_count = function.signature.parameters.len();
     code.begin_function(function.name);
     // One more register holds the destination of the result.
@@ -34,7 +37,11 @@ pub fn translate(code: &mut Code, id: FunctionId, function: Function, body: &Bod
         label_starts: Vec::with_capacity(body.blocks.len()),
         failures: Vec::new(),
         most_arguments: 0,
+        load_uses: None,
     };
+    if is_watched {
+        translator.start_watching();
+    }
     translator.place_slots();
     body.blocks.values().iter().for_each(|block| translator.block(block));
     translator.link(start);
@@ -60,9 +67,19 @@ struct Translator<'a> {
     block_end: usize,
     /// Jumps name labels until `link`: first the blocks, then the `failures`.
     label_starts: Vec<u32>,
-    /// The message and place of each check. Failing is out of line, so that passing takes no jump.
-    failures: Vec<(u64, Span)>,
+    /// Failing is out of line, so that passing a check takes no jump.
+    failures: Vec<Failure>,
     most_arguments: usize,
+    /// By value, if the code is watched.
+    load_uses: Option<Vec<LoadUse>>,
+}
+
+struct Failure {
+    message: u64,
+    shown: Option<Scalar>,
+    /// Where they are at the check, and so still are after its jump.
+    values: [Location; Operation::MOST_VALUES_SHOWN],
+    span: Span,
 }
 
 #[derive(Clone, Copy)]
@@ -102,7 +119,9 @@ impl<'a> Translator<'a> {
             self.position += 1;
             self.emitter.span = instruction.span;
             match instruction.operation {
-                Operation::Check { holds, message } => self.check(holds, fused.take(), message),
+                Operation::Check { holds, message, ty, ref values } => {
+                    self.check(holds, fused.take(), message, ty, values)
+                }
                 ref operation => {
                     fused = self.fusable_test(id, block);
                     if fused.is_none() {
@@ -117,9 +136,11 @@ impl<'a> Translator<'a> {
     }
 
     fn link(&mut self, start: u32) {
-        for &(message, span) in &self.failures {
+        for &Failure { message, shown, values, span } in &self.failures {
             self.label_starts.push(self.emitter.here());
-            self.emitter.code.push(Op::FailCheck { message }, span);
+            self.emitter.span = span;
+            let values = values.map(|value| self.emitter.read(value));
+            self.emitter.emit(Op::FailCheck { message, shown, values });
         }
         for target in self.emitter.code.ops[start as usize..].iter_mut().filter_map(Op::target_mut) {
             *target = self.label_starts[*target as usize];

@@ -82,7 +82,7 @@ impl Translator<'_> {
         self.emitter.read(location)
     }
 
-    fn read_address(&mut self, operand: Operand) -> (Register, u32) {
+    pub(super) fn read_address(&mut self, operand: Operand) -> (Register, u32) {
         let location = self.locate(operand);
         self.emitter.read_address(location)
     }
@@ -101,6 +101,7 @@ impl Translator<'_> {
                 self.emitter.assign(register, slot);
             }
             None => {
+                self.watch_load(id, ty.size(), address);
                 let address = self.read_address(address);
                 self.compute(id, |to| load_op(ty.size(), to, address));
             }
@@ -114,20 +115,21 @@ impl Translator<'_> {
         } else {
             let op = store_op(size, self.read(value), self.read_address(address));
             self.emitter.emit(op);
+            self.watch_store(size, address, value);
         }
     }
 
     fn copy(&mut self, id: ValueId, destination: Operand, source: Operand, size: u32) {
         match size {
             0 => {}
-            1 | 2 | 4 | 8 => {
+            1 | 2 | 4 | 8 if !self.is_watched() => {
                 // The last scratch register, which the two addresses leave free.
                 let carrier = INLINE_ARGUMENTS as Register;
                 let (source, destination) = (self.read_address(source), self.read_address(destination));
                 self.emitter.emit(load_op(size, carrier, source));
                 self.emitter.emit(store_op(size, carrier, destination));
             }
-            16 => {
+            16 if !self.is_watched() => {
                 let (source, source_offset) = self.read_address(source);
                 let (destination, destination_offset) = self.read_address(destination);
                 self.emitter.emit(Op::CopyPair { destination, destination_offset, source, source_offset });

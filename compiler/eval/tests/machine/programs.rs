@@ -10,7 +10,9 @@ fn run_main(limits: Limits, build: impl FnOnce(&mut Code) -> Operand) -> Result<
     let mut program = Program::default();
     program.main = Some(define(&mut program, "main", signature(&[I32, Pointer], I32), build));
     let mut output = Vec::new();
-    let status = run(program, &["program".into(), "first".into()], limits, &mut |_, bytes| output.extend(bytes));
+    let status = run(program, &["program".into(), "first".into()], limits, &mut std::io::empty(), &mut |_, bytes| {
+        output.extend(bytes)
+    });
     Ok((status.map_err(|trap| trap.fault)?, String::from_utf8(output).unwrap()))
 }
 
@@ -66,7 +68,8 @@ fn an_exported_function_defines_an_imported_one() {
 
 #[test]
 fn a_library_cannot_be_run() {
-    assert_eq!(run(Program::default(), &[], Limits::default(), &mut |_, _| {}).unwrap_err().fault, Fault::NoMain);
+    let ending = run(Program::default(), &[], Limits::default(), &mut std::io::empty(), &mut |_, _| {});
+    assert_eq!(ending.unwrap_err().fault, Fault::NoMain);
 }
 
 /// Indexing as the library does it: a chain of small calls with parameters in slots, and a check.

@@ -163,7 +163,7 @@ impl Code<'_> {
 
     pub fn check(&mut self, holds: Operand, message: &str) {
         let message = self.program.data.push(c_string(message));
-        self.emit(Operation::Check { holds, message });
+        self.emit(Operation::check(holds, message));
     }
 
     pub fn when(&mut self, condition: Operand, body: impl FnOnce(&mut Self)) {

@@ -1,7 +1,7 @@
 //! Intrinsics that are instructions.
 
 use sparrow_hir::*;
-use sparrow_ir::{BinaryOp, Scalar, arithmetic};
+use sparrow_ir::{BinaryOp, Operation, Scalar, arithmetic};
 use sparrow_syntax::{Span, Symbol};
 
 use crate::{Checker, calls, compile_time, conversions, datatypes};
@@ -22,6 +22,10 @@ pub fn machine_operation(
         (MachineOp::Compare(op), &[left, right]) => {
             let (left, right) = (conversions::load(cx, left), conversions::load(cx, right));
             cx.hir.compare(op, left, right, span)
+        }
+        (MachineOp::Primitive(op), []) => {
+            let arguments = cx.hir.add_list(&[]);
+            cx.hir.run_time(ExprKind::Primitive { op, arguments }, result, span)
         }
         (MachineOp::Primitive(op), _) => {
             let mut values = arguments.to_vec();
@@ -83,9 +87,16 @@ pub fn machine_operation(
             let stride = if cx.is_unevaluated { 0 } else { datatypes::layout_of(cx, cx.ty(base).target(), span)?.size };
             cx.hir.derived(ExprKind::Element { base, index, stride }, result, span, &[base, index])
         }
-        (MachineOp::Check { always }, &[holds, message]) => {
+        (MachineOp::Check { always }, &[holds, message, ref values @ ..])
+            if values.len() <= Operation::MOST_VALUES_SHOWN =>
+        {
             let ExprKind::Text(message) = compile_time::present_value(cx, message)? else { return None };
-            cx.hir.void(ExprKind::Check { holds, message, always }, span)
+            let values: Vec<ExprId> = values.iter().map(|&value| conversions::load(cx, value)).collect();
+            let values = (!values.is_empty()).then(|| {
+                let list = cx.hir.add_list(&values);
+                cx.hir.void(ExprKind::Group(list), span)
+            });
+            cx.hir.void(ExprKind::Check { holds, message, values, always }, span)
         }
         (MachineOp::CallIndirect, &[pointer, ref rest @ ..]) => {
             let all = [&[conversions::load(cx, pointer)], rest].concat();

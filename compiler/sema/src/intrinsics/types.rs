@@ -9,13 +9,14 @@ use crate::{Checker, calls, compile_time, conversions, datatypes, expressions, o
 const RUN_TIME_MODE: i32 = 1;
 const COMPILE_TIME_MODE: i32 = 2;
 
-fn build_fact(name: &[u8]) -> Option<&'static str> {
+fn build_fact(name: &[u8], options: &crate::Options) -> Option<&'static str> {
     Some(match name {
         b"platform" if cfg!(target_os = "macos") => "Darwin",
         b"platform" => "Linux",
         b"architecture" => std::env::consts::ARCH,
         b"libc" if cfg!(target_env = "gnu") => "gnu",
         b"libc" => "other",
+        b"sanitizer" => options.sanitizer.map_or("none", sparrow_ir::Sanitizer::name),
         b"version" => env!("CARGO_PKG_VERSION"),
         // Today's date would make two builds of one source differ.
         b"buildDate" => option_env!("SPARROW_BUILD_DATE").unwrap_or("unknown"),
@@ -32,7 +33,7 @@ pub fn type_operation(cx: &mut Checker, operation: TypeOp, arguments: &[ExprId],
             Some(cx.hir.type_constant(Type::of(buffer), span))
         }
         (TypeOp::BuildFact, &[name]) => {
-            let fact = build_fact(&compile_time::text_value(cx, name)?)?;
+            let fact = build_fact(&compile_time::text_value(cx, name)?, cx.options())?;
             Some(cx.hir.text_constant(fact.as_bytes(), span))
         }
         (TypeOp::Report { is_error }, &[message]) => {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use sparrow_hir::*;
+use sparrow_ir::Sanitizer;
 use sparrow_lower::{Entry, Image, Lowering, Roots, Startup, Target};
 use sparrow_syntax::{Diagnostic, Origin, Span, sym};
 
@@ -31,7 +32,14 @@ pub fn lower_checked(cx: &mut Checker, options: Lowering) -> Option<sparrow_ir::
 fn lower_from_roots(cx: &mut Checker, options: Lowering, start: Span) -> Option<sparrow_ir::Program> {
     let main = cx.parts.program.main;
     let span = main.map_or(start, |main| cx.functions[main].span);
-    let exported = exported_functions(cx)?;
+    let sanitizer = cx.options().sanitizer;
+    let is_process = is_executable(cx) && !options.interpreted;
+    let mut exported = exported_functions(cx)?;
+    if is_process && sanitizer == Some(Sanitizer::Address) {
+        for hook in ["defaultOptions", "beforeReport"] {
+            exported.push(library_function(cx, "std/internal/checks/sanitizerHooks.spr", hook)?);
+        }
+    }
     let entry = match cx.parts.program.starts_at_tests {
         true => Entry::Tests {
             selector: library_function(cx, "std/internal/checks/testing.spr", "selectedTest")?,
@@ -40,11 +48,18 @@ fn lower_from_roots(cx: &mut Checker, options: Lowering, start: Span) -> Option<
         false => main.map_or(Entry::None, Entry::Main),
     };
     let startup = startup_items(cx, cx.main_module.into_iter().collect(), Origin::User);
-    let target = Target::run_time(options, errors::allowance(cx, Limit::Instructions));
+    let target = Target::run_time(options, errors::allowance(cx, Limit::Instructions)).watched_by(sanitizer);
     let mut source = Definitions::for_run_time(cx);
     let mut image = Image::new(&mut source, target, Roots { exported, entry, startup, span })?;
+    // A sanitizer reports crashes itself.
+    if is_process && options.checks && sanitizer.is_none() {
+        let watch = library_function(source.cx, "std/internal/checks/crash.spr", "watchForCrashes")?;
+        image.add_preparation(&mut source, watch)?;
+    }
     if image.has_checks(&mut source) {
-        let handler = library_function(source.cx, "std/internal/checks/failure.spr", "reportFailure")?;
+        let has_stack = options.checks && !options.interpreted;
+        let path = if has_stack { "std/internal/checks/callStack.spr" } else { "std/internal/checks/failure.spr" };
+        let handler = library_function(source.cx, path, "reportFailure")?;
         image.add_failure_handler(&mut source, handler)?;
     }
     let modules = source.cx.modules.ids().collect();
