@@ -22,6 +22,7 @@ mod names;
 mod regrouping;
 mod requirements;
 mod signatures;
+mod silent;
 mod spelling;
 mod surroundings;
 mod unchosen;
@@ -54,6 +55,7 @@ use self::intent::{other_grouping, signed_base};
 use self::modules::missing_module;
 use self::names::{missing_member, no_member, unknown_modifier, unknown_name};
 use self::requirements::{not_a_range, why_unsatisfied};
+use self::silent::warn_of_silent_mistakes;
 use self::spelling::{misspelt_setting, report_misread_syntax, trailing_sign};
 use self::unchosen::never_chosen;
 use self::unreachable::unreachable_code;
@@ -135,6 +137,9 @@ impl Adviser for Advice {
         let cx = &mut compilation.checker();
         ask::revise_diagnostics(cx, |cx, diagnostics| {
             let has_misread = report_misread_syntax(cx, diagnostics);
+            if !diagnostics.iter().any(Diagnostic::is_error) {
+                warn_of_silent_mistakes(cx, diagnostics);
+            }
             report_unknown_codes(cx, diagnostics);
             drop_allowed(cx, diagnostics);
             withhold_fixes(diagnostics);

@@ -28,6 +28,18 @@ pub enum Flag {
     Test,
     Refusal,
     BlameCaller,
+    Owner,
+    View,
+    Stores,
+    Grows,
+    Shrinks,
+    Removes,
+    Clears,
+    Reserves,
+    Disturbs,
+    Allocates,
+    Frees,
+    Untracked,
     Intrinsic,
     Inline,
     Cold,
@@ -38,11 +50,13 @@ pub enum Flag {
 
 #[derive(Clone, Copy, Default)]
 pub struct Modifiers {
-    flags: u32,
+    flags: u64,
     pub access: Option<Access>,
     pub native: Option<Symbol>,
     /// What to tell a caller for whom the function's clause fails.
     pub refusal: Option<Symbol>,
+    /// The function that gives the element which this one `[removes]`.
+    pub removes: Option<Symbol>,
     pub intrinsic: Option<Intrinsic>,
     pub precedence: Option<NodeId>,
 }

@@ -200,6 +200,7 @@ pub enum ExprKind {
     Return(Option<ExprId>),
 }
 
+#[derive(Clone, Copy)]
 pub struct Local {
     /// Absent for those that the compiler adds.
     pub name: Option<Symbol>,

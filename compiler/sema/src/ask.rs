@@ -16,7 +16,8 @@ pub use crate::errors::{first_error, revise as revise_diagnostics};
 pub use crate::expressions::{
     as_qualifier, check_value, constant_condition, this_value, type_expression, value_of, value_of_declaration,
 };
-pub use crate::functions::{known_parameters, known_result, parameters_of, result_type};
+pub use crate::functions::{known_body, known_parameters, known_result, parameters_of, result_type};
+pub use crate::objects::known_destructor;
 pub use crate::operators::{
     DeclaredFixity, Difference, Fixity, FoldError, Form, Loss, OperatorCall, OperatorNames, OtherGrouping, Reading,
     Step, Terms, declared_fixities, fixity_of, fold_terms, folded_tree, lookup_operator_name, new_sequence,

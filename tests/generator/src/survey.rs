@@ -117,7 +117,10 @@ impl Answer {
     }
 
     fn lifetime_warnings(&self) -> impl Iterator<Item = &Value> {
-        self.diagnostics.iter().filter(|it| it["severity"] == "warning" && LIFETIME_CODES.contains(&text(&it["code"])))
+        // The usual code reads what it has moved from on purpose, to see that it is empty.
+        let is_meant = |it: &Value| it["code"] == "used-after-move" && text(&it["file"]).starts_with("seed");
+        let warnings = self.diagnostics.iter().filter(|it| it["severity"] == "warning");
+        warnings.filter(move |it| LIFETIME_CODES.contains(&text(&it["code"])) && !is_meant(it))
     }
 
     /// Warnings that were left out are one too, since they could hide those that count.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use sparrow_generator::Runner;
+use sparrow_generator::{Runner, Survey, Verdict};
 
 use crate::support::sparrow;
 
@@ -21,4 +21,12 @@ fn seeds_of_the_first_family_pass() {
 #[test]
 fn seeds_of_the_second_family_pass() {
     check(100..140);
+}
+
+#[test]
+fn most_planted_mistakes_are_caught_and_no_twin_is_blamed() {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let findings = Survey { compiler: &sparrow, folder, jobs: 1 }.run(0..40).unwrap();
+    let [caught, missed] = [Verdict::Caught, Verdict::Missed].map(|verdict| findings.seeds(&verdict).len());
+    assert!(caught > 4 * missed && findings.false_alarms() == 0 && findings.broken() == 0, "{findings}");
 }

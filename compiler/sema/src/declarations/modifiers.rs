@@ -18,7 +18,7 @@ const ANY_FUNCTION: u8 = FUNCTION | CTOR | DTOR;
 const DECLARATION: u8 = ANY_FUNCTION | DATATYPE | OTHER_DECLARATION;
 
 /// Each flag, in order, with its name, what it may stand on, and how to say that.
-const TABLE: [(Flag, &str, u8, &str); 28] = [
+const TABLE: [(Flag, &str, u8, &str); 40] = [
     (Flag::Public, "public", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Protected, "protected", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Private, "private", DECLARATION | IMPORT, "declarations and imports"),
@@ -41,6 +41,18 @@ const TABLE: [(Flag, &str, u8, &str); 28] = [
     (Flag::Test, "test", FUNCTION, "functions"),
     (Flag::Refusal, "refusal", ANY_FUNCTION, "functions"),
     (Flag::BlameCaller, "blameCaller", ANY_FUNCTION, "functions"),
+    (Flag::Owner, "owner", DATATYPE, "datatypes"),
+    (Flag::View, "view", ANY_FUNCTION | DATATYPE, "functions and datatypes"),
+    (Flag::Stores, "stores", ANY_FUNCTION, "functions"),
+    (Flag::Grows, "grows", ANY_FUNCTION, "functions"),
+    (Flag::Shrinks, "shrinks", ANY_FUNCTION, "functions"),
+    (Flag::Removes, "removes", ANY_FUNCTION, "functions"),
+    (Flag::Clears, "clears", ANY_FUNCTION, "functions"),
+    (Flag::Reserves, "reserves", ANY_FUNCTION, "functions"),
+    (Flag::Disturbs, "disturbs", ANY_FUNCTION, "functions"),
+    (Flag::Allocates, "allocates", ANY_FUNCTION, "functions"),
+    (Flag::Frees, "frees", ANY_FUNCTION, "functions"),
+    (Flag::Untracked, "untracked", ANY_FUNCTION | DATATYPE, "functions and datatypes"),
     (Flag::Intrinsic, "intrinsic", ANY_FUNCTION, "functions"),
     (Flag::Inline, "inline", ANY_FUNCTION, "functions"),
     (Flag::Cold, "cold", ANY_FUNCTION, "functions"),
@@ -84,6 +96,7 @@ fn add_modifier(cx: &mut Checker, node: NodeId, modifiers: Modifiers) -> Option<
     match (flag, &arguments[..]) {
         (Flag::Native, &[text]) => modifiers.native = Some(modifier_text(cx, text)?),
         (Flag::Refusal, &[text]) => modifiers.refusal = Some(modifier_text(cx, text)?),
+        (Flag::Removes, &[text]) => modifiers.removes = Some(modifier_text(cx, text)?),
         (Flag::Intrinsic, &[text]) => {
             let name = modifier_text(cx, text)?;
             modifiers.intrinsic = Intrinsic::named(name.as_str());

@@ -111,6 +111,11 @@ pub fn destructor_of(cx: &mut Checker, ty: Type, span: Span) -> Option<FunctionI
     destructor
 }
 
+/// The same, as far as it is known without any work.
+pub fn known_destructor(cx: &Checker, datatype: DatatypeId) -> Option<FunctionId> {
+    *cx.parts.objects.destructors.known(&datatype)?
+}
+
 /// False if destroying a `ty` is known to do nothing.
 pub fn needs_destructor(cx: &mut Checker, ty: Type, span: Span) -> bool {
     !ty.is_reference() && cx.awaits(|it| &mut it.objects.destructors, ty.datatype())

@@ -8,8 +8,8 @@ mod recursive;
 pub use self::fields::{begin_handling, complete_body, note_handled_object, note_lifetime_call, perhaps_not_run};
 pub use self::generated::{generated_body, generated_candidates, generated_for_bits, has_generated, has_written_ctor};
 pub use self::lifetimes::{
-    build_from, construct, destination, destructor_of, initialise, is_plain_data, needs_destructor, own_field,
-    temporary, without_result,
+    build_from, construct, destination, destructor_of, initialise, is_plain_data, known_destructor, needs_destructor,
+    own_field, temporary, without_result,
 };
 
 use sparrow_hir::*;

@@ -56,14 +56,13 @@ pub fn lookup_past_overrides(cx: &mut Checker, name: Symbol) -> Decls {
 }
 
 /// Every operator asks this, and nearly always learns that there is neither.
-#[inline]
+#[inline(always)]
 pub fn visible_from(cx: &mut Checker, name: Symbol, form: Form, used: Span) -> Visible {
-    let mut outer = cx.scope;
-    let mut locals = SmallVec::<[ScopeId; 2]>::new();
+    let (mut outer, mut has_local_names) = (cx.scope, false);
     while let scope @ &Scope { parent: Some(parent), .. } = &cx.scopes[outer]
         && scope.is_local()
     {
-        locals.extend(scope.may_name_functions.then_some(outer));
+        has_local_names |= scope.may_name_functions;
         outer = parent;
     }
     let visible = cx.cached(
@@ -78,7 +77,11 @@ pub fn visible_from(cx: &mut Checker, name: Symbol, form: Form, used: Span) -> V
             gather(cx, &scopes, Visible::default(), name, form, used)
         },
     );
-    if locals.is_empty() { visible } else { gather(cx, &locals, visible, name, form, used) }
+    if !has_local_names {
+        return visible;
+    }
+    let locals = cx.scope_chain(cx.scope).take_while(|&it| it != outer).filter(|&it| cx.scopes[it].may_name_functions);
+    gather(cx, &locals.collect::<Vec<_>>(), visible, name, form, used)
 }
 
 fn gather(cx: &mut Checker, scopes: &[ScopeId], mut visible: Visible, name: Symbol, form: Form, used: Span) -> Visible {

@@ -34,7 +34,9 @@ pub fn as_effect(cx: &mut Checker, expr: ExprId) -> ExprId {
     {
         return cx.hir.void(kind, span);
     }
-    if !is_constant || cx.in_ct || kind == ExprKind::Error {
+    // A mere value stays in the tree, where it draws a warning.
+    let is_value = matches!(kind, ExprKind::Scalar(_) | ExprKind::Text(_)) && !cx.is_ct_type(cx.ty(expr));
+    if !is_constant || cx.in_ct || is_value || kind == ExprKind::Error {
         return expr;
     }
     match compile_time::holding_fault(cx, Type::VOID, span, |cx| {
