@@ -37,7 +37,9 @@ cases! {
 #[test]
 fn a_leak_is_found_and_placed() {
     let sandbox = Sandbox::with_main("fun sprMain\n    let allowed = \"a\" + \"b\"\n    calloc(1, 77)\n");
-    let report = sandbox.write("allowed", SUPPRESSIONS).shell(&format!("sparrow -g main.spr; {VALGRIND} ./main"));
+    let report = sandbox
+        .write("allowed", SUPPRESSIONS)
+        .shell(&format!("sparrow -g --allow warnings main.spr; {VALGRIND} ./main"));
     let report = report.failure(99);
     assert_has(&report, "77 bytes in 1 blocks");
     assert_has(&report, "(main.spr:3)");
