@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::builder::{FalseyValueParser, PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use sparrow_ir::{Program, Sanitizer};
 use sparrow_sema::{Compilation, Lowering, Options};
@@ -30,6 +30,10 @@ pub struct SourceArgs {
     /// Multiply the budgets of compile-time work
     #[arg(long, value_name = "FACTOR", value_parser = positive_number)]
     pub ct_budget: Option<f64>,
+
+    /// Copy the objects that are about to die, rather than move them
+    #[arg(long, env = "SPARROW_NO_MOVES", value_parser = FalseyValueParser::new())]
+    pub no_moves: bool,
 
     /// Read the standard library from DIR instead of using the built-in one
     #[arg(long, value_name = "DIR", env = "SPARROW_STDLIB", value_hint = ValueHint::DirPath)]
@@ -58,12 +62,13 @@ pub(crate) fn folder_flag(flag: &str, folder: &Path) -> [OsString; 2] {
 impl SourceArgs {
     /// The flags that say the same to another `sparrow`.
     pub fn flags(&self) -> Vec<OsString> {
-        let Self { include_folders, defines, ct_budget, stdlib, sanitizer: _ } = self;
+        let Self { include_folders, defines, ct_budget, no_moves, stdlib, sanitizer: _ } = self;
         let mut flags: Vec<_> = include_folders.iter().flat_map(|folder| folder_flag("-I", folder)).collect();
         flags.extend(stdlib.iter().flat_map(|folder| folder_flag("--stdlib", folder)));
         flags.extend(
             defines.iter().map(|(name, value)| format!("-D{name}={}", value.as_deref().unwrap_or("true")).into()),
         );
+        flags.extend(no_moves.then(|| "--no-moves".into()));
         flags.extend(ct_budget.map(|factor| format!("--ct-budget={factor}").into()));
         flags
     }
@@ -78,6 +83,7 @@ impl SourceArgs {
             include_folders: self.include_folders.clone(),
             defines: self.defines.clone(),
             budget_factor: self.ct_budget,
+            without_moves: self.no_moves,
             cube_root: Some(sparrow_codegen::system_cube_root),
             sanitizer: self.sanitizer,
             record,

@@ -130,7 +130,10 @@ pub enum FunctionSource {
 pub enum Generated {
     DefaultCtor,
     CopyCtor,
+    MoveCtor,
     FieldCtor,
+    /// With a bit for each parameter that it moves from.
+    MovingFieldCtor(u32),
     UninitialisedCtor,
     /// Never has a body: each transfer builds the fields from its own constant.
     CtorFromCt,
@@ -138,6 +141,7 @@ pub enum Generated {
     /// Calls a written destructor that does not take just the address of its object.
     DtorCalling(FunctionId),
     Assign,
+    MoveAssign,
     Equal,
 }
 

@@ -40,6 +40,7 @@ pub enum Flag {
     Allocates,
     Frees,
     Untracked,
+    Moves,
     Intrinsic,
     Inline,
     Cold,

@@ -78,6 +78,8 @@ pub struct Options {
     pub is_trial: bool,
     /// Whether the library's source draws the warnings that a user's would, so that a test can hold it to them.
     pub warns_in_library: bool,
+    /// Copies wherever the program does not ask for a move. Tests show that it prints the same.
+    pub without_moves: bool,
     /// This and the next change how much work is done and in which order. Tests show that they change no answer.
     pub without_caches: bool,
     pub loads_whole_library: bool,

@@ -2,25 +2,35 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::process::Command;
 
 use sparrow_generator::{Runner, Survey, Verdict};
 
 use crate::support::sparrow;
 
-fn check(seeds: Range<u64>) {
+fn check(seeds: Range<u64>, compiler: &(dyn Fn() -> Command + Sync)) {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
-    let runner = Runner { compiler: &sparrow, folder, jobs: 1, on_failure: &|failure| println!("{failure}") };
+    let runner = Runner { compiler, folder, jobs: 1, on_failure: &|failure| println!("{failure}") };
     assert_eq!(runner.run(seeds).unwrap().len(), 0, "the failures are printed above");
 }
 
 #[test]
 fn seeds_of_the_first_family_pass() {
-    check(0..40);
+    check(0..40, &sparrow);
 }
 
 #[test]
 fn seeds_of_the_second_family_pass() {
-    check(100..140);
+    check(100..140, &sparrow);
+}
+
+#[test]
+fn seeds_pass_without_moves_too() {
+    check(200..215, &|| {
+        let mut command = sparrow();
+        command.env("SPARROW_NO_MOVES", "1");
+        command
+    });
 }
 
 #[test]

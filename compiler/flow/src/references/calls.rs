@@ -281,8 +281,10 @@ impl Walker<'_, '_> {
 
     /// After the walk of a generated copy or `=`.
     pub fn note_generated_copy(&mut self) {
-        if let FunctionSource::Generated(kind @ (Generated::CopyCtor | Generated::Assign), datatype) =
-            self.hir.functions[self.function].source
+        if let FunctionSource::Generated(
+            kind @ (Generated::CopyCtor | Generated::MoveCtor | Generated::Assign),
+            datatype,
+        ) = self.hir.functions[self.function].source
             && let Some(destructor) = self.an.source.destructor(datatype)
             && matches!(self.hir.functions[destructor].source, FunctionSource::Written(_))
             && !self.hir.is_library_scope(self.hir.functions[destructor].scope)

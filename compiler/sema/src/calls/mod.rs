@@ -2,6 +2,7 @@
 
 mod apply;
 mod attempts;
+mod dying;
 mod instances;
 mod matching;
 mod overloads;

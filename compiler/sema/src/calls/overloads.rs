@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 use sparrow_hir::*;
 use sparrow_syntax::{Span, Symbol, sym};
 
+use super::dying::with_moves;
 use super::matching::{Match, Rejection, match_call, match_generated};
 use super::refusals::{catch_all_refusal, may_replace_refusal};
 use super::trace::{Searched, Tried, untraced};
@@ -44,17 +45,23 @@ pub fn resolve(cx: &mut Checker, request: Request) -> Outcome {
         return outcome;
     }
     let Request { name, callees, rules, .. } = request;
-    let mut arguments = SmallVec::new();
+    let (mut arguments, mut may_move) = (SmallVec::new(), false);
     for &argument in request.arguments {
         let Expr { ty, is_constant, is_int_literal, kind, .. } = *cx.expr(argument);
         // These two convert in ways that other values of their types do not.
         let is_special = is_int_literal
             || matches!(kind, ExprKind::Placeholder { is_result } if is_result || !ty.is_place() && ty != cx.known.int);
+        may_move |= matches!(kind, ExprKind::Temporary(_)) || ty.category() == Category::Temporary;
         arguments.push(ty.bits() | u64::from(is_constant) << 62 | u64::from(is_special) << 63);
     }
     let (in_ct, module) = (cx.in_ct, cx.scopes[cx.scope].module);
     let question = Question { name, callees, rules, in_ct, module, arguments };
-    cx.cached(|it| &mut it.calls.resolutions, question, |cx| resolve_afresh(cx, request).2)
+    match cx.cached(|it| &mut it.calls.resolutions, question, |cx| resolve_afresh(cx, request).2) {
+        Outcome::Chosen(choice) if may_move && !cx.is_unevaluated => {
+            Outcome::Chosen(with_moves(cx, request, choice).unwrap_or(choice))
+        }
+        outcome => outcome,
+    }
 }
 
 /// Each candidate with its verdict, the indices of the finalists, and the outcome.

@@ -18,7 +18,7 @@ const ANY_FUNCTION: u8 = FUNCTION | CTOR | DTOR;
 const DECLARATION: u8 = ANY_FUNCTION | DATATYPE | OTHER_DECLARATION;
 
 /// Each flag, in order, with its name, what it may stand on, and how to say that.
-const TABLE: [(Flag, &str, u8, &str); 40] = [
+const TABLE: [(Flag, &str, u8, &str); 41] = [
     (Flag::Public, "public", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Protected, "protected", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Private, "private", DECLARATION | IMPORT, "declarations and imports"),
@@ -53,6 +53,7 @@ const TABLE: [(Flag, &str, u8, &str); 40] = [
     (Flag::Allocates, "allocates", ANY_FUNCTION, "functions"),
     (Flag::Frees, "frees", ANY_FUNCTION, "functions"),
     (Flag::Untracked, "untracked", ANY_FUNCTION | DATATYPE, "functions and datatypes"),
+    (Flag::Moves, "moves", DATATYPE, "datatypes"),
     (Flag::Intrinsic, "intrinsic", ANY_FUNCTION, "functions"),
     (Flag::Inline, "inline", ANY_FUNCTION, "functions"),
     (Flag::Cold, "cold", ANY_FUNCTION, "functions"),

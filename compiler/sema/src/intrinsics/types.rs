@@ -105,6 +105,10 @@ fn on_one_type(cx: &mut Checker, operation: TypeOp, ty: Type, span: Span) -> Opt
             let answer = ty.concept().is_none() && !ty.is_void() && datatypes::is_bitcopiable(cx, ty.datatype());
             return Some(cx.hir.bool_constant(answer, span));
         }
+        TypeOp::IsMoved => {
+            let is_moved = objects::is_moved(cx, ty, span);
+            return Some(cx.hir.bool_constant(is_moved, span));
+        }
         TypeOp::NeedsDestructor => {
             let answer = objects::needs_destructor(cx, ty, span);
             return Some(cx.hir.bool_constant(answer, span));

@@ -6,7 +6,8 @@ use sparrow_hir::*;
 use sparrow_ir::{Comparison, Scalar};
 use sparrow_syntax::{Span, Symbol, sym};
 
-use super::lifetimes::{destructor_of, initialise, own_field};
+use super::lifetimes::{build_from, destructor_of, initialise, own_field};
+use super::moves::is_moved;
 use super::recursive::assignment_of_recursive;
 use crate::calls::{Attempt, Only, Rules};
 use crate::compile_time::Definitions;
@@ -44,7 +45,16 @@ pub fn generated_candidates(
         (sym::EQUAL, _) => smallvec![Generated::Equal],
         _ => smallvec![],
     };
-    kinds.into_iter().map(|kind| generated_function(cx, datatype, kind)).collect()
+    let is_move = matches!(*arguments, [only] if cx.ty(only) == Type::of(datatype).temporary()
+        && !cx.expr(only).is_constant
+        && cx.datatypes[datatype].representation == Representation::Fields
+        && is_moved(cx, cx.ty(only), cx.expr(only).span));
+    let kinds = kinds.into_iter().map(|kind| match kind {
+        Generated::CopyCtor if is_move => Generated::MoveCtor,
+        Generated::Assign if is_move => Generated::MoveAssign,
+        _ => kind,
+    });
+    kinds.map(|kind| generated_function(cx, datatype, kind)).collect()
 }
 
 pub fn has_generated(hir: &Program, datatype: DatatypeId, name: Symbol) -> bool {
@@ -80,7 +90,7 @@ pub fn has_written_ctor(cx: &mut Checker, datatype: DatatypeId) -> bool {
     })
 }
 
-fn generated_function(cx: &mut Checker, datatype: DatatypeId, kind: Generated) -> FunctionId {
+pub fn generated_function(cx: &mut Checker, datatype: DatatypeId, kind: Generated) -> FunctionId {
     let Datatype { span, body, is_ct_only, ref generated, .. } = cx.datatypes[datatype];
     if let Some(&(_, function)) = generated.iter().find(|entry| entry.0 == kind) {
         return function;
@@ -90,12 +100,15 @@ fn generated_function(cx: &mut Checker, datatype: DatatypeId, kind: Generated) -
         Generated::DefaultCtor => (sym::CTOR, vec![object]),
         Generated::CopyCtor => (sym::CTOR, vec![object, other]),
         Generated::UninitialisedCtor => (sym::CTOR, vec![object, cx.known.uninitialised.constant()]),
-        Generated::FieldCtor => {
+        Generated::MoveCtor => (sym::CTOR, vec![object, other.temporary()]),
+        Generated::MoveAssign => (sym::ASSIGN, vec![object, other.temporary()]),
+        Generated::FieldCtor | Generated::MovingFieldCtor(_) => {
             let mut types = vec![object];
             for index in datatypes::field_indices(cx, datatype) {
                 if cx.field(datatype, index).written_initialiser.is_none() {
                     let ty = datatypes::field_type(cx, datatype, index, span).plain();
-                    types.push(functions::passed_as(cx, ty));
+                    let is_moved = matches!(kind, Generated::MovingFieldCtor(moved) if types.len() < 32 && moved >> types.len() & 1 != 0);
+                    types.push(if is_moved { ty.temporary() } else { functions::passed_as(cx, ty) });
                 }
             }
             (sym::CTOR, types)
@@ -107,7 +120,7 @@ fn generated_function(cx: &mut Checker, datatype: DatatypeId, kind: Generated) -
     };
     let modifiers = match kind {
         Generated::Equal => Modifiers::default().with(Flag::AutoCt),
-        Generated::FieldCtor => Modifiers::default().with(Flag::Inline),
+        Generated::FieldCtor | Generated::MovingFieldCtor(_) => Modifiers::default().with(Flag::Inline),
         _ => Modifiers::default(),
     };
     let parameters = types.into_iter().map(|ty| {
@@ -164,17 +177,30 @@ pub fn generated_body(cx: &mut Checker, function: FunctionId, kind: Generated, d
     {
         return assignment;
     }
+    if kind == Generated::MoveAssign {
+        return moving_assignment(cx, object, arguments[1], span);
+    }
     let mut statements = Vec::new();
     for index in datatypes::field_indices(cx, datatype) {
         let span = cx.field(datatype, index).span;
         statements.push(match kind {
-            Generated::FieldCtor if cx.field(datatype, index).written_initialiser.is_none() => {
+            Generated::FieldCtor | Generated::MovingFieldCtor(_)
+                if cx.field(datatype, index).written_initialiser.is_none() =>
+            {
                 let field = own_field(cx, object, index);
                 initialise(cx, field, rest.next().as_slice(), span)
             }
-            Generated::DefaultCtor | Generated::FieldCtor => construct_field_by_default(cx, object, index),
+            Generated::DefaultCtor | Generated::FieldCtor | Generated::MovingFieldCtor(_) => {
+                construct_field_by_default(cx, object, index)
+            }
             Generated::Dtor => destroy_field(cx, object, index),
-            Generated::UninitialisedCtor | Generated::Equal | Generated::DtorCalling(_) => break,
+            Generated::UninitialisedCtor | Generated::Equal | Generated::DtorCalling(_) | Generated::MoveAssign => {
+                break;
+            }
+            Generated::MoveCtor => {
+                let (field, source) = (own_field(cx, object, index), dying_field(cx, arguments[1], index));
+                initialise(cx, field, &[source], span)
+            }
             Generated::CopyCtor | Generated::CtorFromCt => {
                 let (field, source) = (own_field(cx, object, index), source_field(cx, arguments[1], index));
                 initialise(cx, field, &[source], span)
@@ -246,6 +272,26 @@ fn generated_equality(cx: &mut Checker, object: ExprId, other: ExprId, span: Spa
 pub fn source_field(cx: &mut Checker, other: ExprId, index: u32) -> ExprId {
     let source = expressions::field_of(cx, other, index, cx.field(cx.ty(other).datatype(), index).span);
     cx.hir.retype(source, cx.ty(source).constant())
+}
+
+fn dying_field(cx: &mut Checker, other: ExprId, index: u32) -> ExprId {
+    let source = source_field(cx, other, index);
+    let Expr { ty, span, .. } = *cx.expr(source);
+    if is_moved(cx, ty, span) { cx.hir.retype(source, ty.temporary()) } else { source }
+}
+
+/// Takes all of `other` first, since it may be a part of `object`.
+fn moving_assignment(cx: &mut Checker, object: ExprId, other: ExprId, span: Span) -> ExprId {
+    let ty = cx.ty(other);
+    let (local, build) = (cx.hir.locals.push(Local { name: None, ty, span }), build_from(cx, ty, &[other], span));
+    let (mut statements, taken) =
+        (vec![statements::declare_local(cx, local, build, span)], cx.hir.local_value(local, span));
+    for index in datatypes::field_indices(cx, ty.datatype()) {
+        let source = dying_field(cx, taken, index);
+        statements.push(assign_field(cx, object, index, source));
+    }
+    let statements = cx.hir.add_list(&statements);
+    cx.hir.void(ExprKind::Block(statements), span)
 }
 
 pub fn assign_field(cx: &mut Checker, object: ExprId, index: u32, source: ExprId) -> ExprId {

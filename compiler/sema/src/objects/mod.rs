@@ -3,14 +3,18 @@
 mod fields;
 mod generated;
 mod lifetimes;
+mod moves;
 mod recursive;
 
 pub use self::fields::{begin_handling, complete_body, note_handled_object, note_lifetime_call, perhaps_not_run};
-pub use self::generated::{generated_body, generated_candidates, generated_for_bits, has_generated, has_written_ctor};
+pub use self::generated::{
+    generated_body, generated_candidates, generated_for_bits, generated_function, has_generated, has_written_ctor,
+};
 pub use self::lifetimes::{
     build_from, construct, destination, destructor_of, initialise, is_plain_data, known_destructor, needs_destructor,
     own_field, temporary, without_result,
 };
+pub use self::moves::{as_returned, asks_for_moves, is_moved};
 
 use sparrow_hir::*;
 
@@ -19,6 +23,8 @@ use crate::memo::{Memo, Settled};
 #[derive(Default)]
 pub struct State {
     destructors: Memo<DatatypeId, Option<FunctionId>, Settled>,
+    mobilities: Memo<DatatypeId, moves::Mobility, Settled>,
+    makeups: Memo<DatatypeId, moves::Makeup>,
 }
 
 /// What the body of a written `ctor` or `dtor` does to fields itself.

@@ -135,6 +135,7 @@ pub fn check_return(cx: &mut Checker, value: Option<NodeId>, span: Span) -> Expr
 pub fn return_value(cx: &mut Checker, value: ExprId, span: Span) -> ExprId {
     let Some(function) = cx.function else { return cx.hir.error(span) };
     let result = functions::result_type(cx, function, span);
+    let value = objects::as_returned(cx, function, value, result);
     let returned = match () {
         () if result.is_error() || cx.is_error(value) => cx.hir.error(span),
         () if result.is_void() && cx.ty(value).is_void() => as_effect(cx, value),
