@@ -81,6 +81,8 @@ macro_rules! dense_keys {
 
 dense_keys!(ConceptId, DatatypeId, DeclSetId, FunctionId, GlobalId, ImportId, ScopeId, Symbol, TemplateId, UsingId);
 
+impl Key for u64 {}
+
 impl<A: Hash + Eq + Clone, B: Hash + Eq + Clone> Key for (A, B) {}
 
 impl<A: Hash + Eq + Clone, B: Hash + Eq + Clone, C: Hash + Eq + Clone> Key for (A, B, C) {}
@@ -135,7 +137,7 @@ impl<K: Key, V, P: Policy> Memo<K, V, P> {
         matches!(self.slot(key), Slot::Open { .. })
     }
 
-    #[inline]
+    #[inline(always)]
     fn slot(&self, key: &K) -> &Slot<V> {
         key.dense_index()
             .map_or_else(|| self.by_hash.get(key), |index| self.by_index.get(index))
@@ -181,7 +183,7 @@ impl Checker<'_> {
     }
 
     /// Like [`Self::query`]. A cache does not mind meeting its own question: it works it out again.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cached<K: Key, V: Clone>(
         &mut self,
         memo: impl Fn(&mut Parts) -> &mut Memo<K, V, Cache>,

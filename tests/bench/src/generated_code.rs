@@ -19,12 +19,16 @@ enum Goal {
     Kernel,
     /// The library, against the faster of the two peers.
     Library(f64),
+    /// A plainly written program, against the same.
+    Everyday(f64),
 }
 
 const KERNEL_GOAL: f64 = 1.05;
 const KERNEL_MEAN_GOAL: f64 = 1.1;
+const EVERYDAY_GOAL: f64 = 1.3;
+const EVERYDAY_MEAN_GOAL: f64 = 0.9;
 
-const WORKLOADS: [Workload; 14] = [
+const WORKLOADS: [Workload; 25] = [
     Workload { name: "complex", peer: "c", size: "1000", goal: Goal::Kernel },
     Workload { name: "collatz", peer: "c", size: "1000000", goal: Goal::Kernel },
     Workload { name: "filter_map_sum", peer: "c", size: "2000", goal: Goal::Kernel },
@@ -39,12 +43,23 @@ const WORKLOADS: [Workload; 14] = [
     Workload { name: "strings", peer: "cpp", size: "3000000", goal: Goal::Library(1.0) },
     Workload { name: "tree", peer: "cpp", size: "17", goal: Goal::Library(1.0) },
     Workload { name: "word_count", peer: "cpp", size: "4000000", goal: Goal::Library(1.0) },
+    Workload { name: "json_tree", peer: "cpp", size: "100", goal: Goal::Everyday(EVERYDAY_GOAL) },
+    Workload { name: "records", peer: "cpp", size: "100", goal: Goal::Everyday(EVERYDAY_GOAL) },
+    Workload { name: "nested", peer: "cpp", size: "12000", goal: Goal::Everyday(EVERYDAY_GOAL) },
+    Workload { name: "sort_records", peer: "cpp", size: "600000", goal: Goal::Everyday(0.7) },
+    Workload { name: "sort_strings", peer: "cpp", size: "200000", goal: Goal::Everyday(EVERYDAY_GOAL) },
+    Workload { name: "float_printing", peer: "cpp", size: "1000000", goal: Goal::Everyday(EVERYDAY_GOAL) },
+    Workload { name: "number_reading", peer: "cpp", size: "60", goal: Goal::Everyday(EVERYDAY_GOAL) },
+    Workload { name: "tree_map", peer: "cpp", size: "200000", goal: Goal::Everyday(0.5) },
+    Workload { name: "parallel_for", peer: "cpp", size: "1500", goal: Goal::Everyday(EVERYDAY_GOAL) },
+    Workload { name: "callbacks", peer: "cpp", size: "8000", goal: Goal::Everyday(EVERYDAY_GOAL) },
+    Workload { name: "line_splitting", peer: "cpp", size: "60", goal: Goal::Everyday(EVERYDAY_GOAL) },
 ];
 
 pub fn measure(bench: &Bench) -> Result<()> {
     let mut table =
         Table::new("Generated code, at -O3", &["workload", "Sparrow", "clang", "gcc", "to clang", "to the faster"]);
-    let mut kernel_ratios = Vec::new();
+    let (mut kernel_ratios, mut everyday_ratios) = (Vec::new(), Vec::new());
     for &Workload { name, peer, size, goal } in WORKLOADS.iter().filter(|workload| bench.includes(workload.name)) {
         let (own_source, peer_source) = (format!("{name}.spr"), format!("{name}.{peer}"));
         bench.fetch(&own_source)?;
@@ -70,12 +85,18 @@ pub fn measure(bench: &Bench) -> Result<()> {
                 [judged(to_clang, KERNEL_GOAL), format!("{to_faster:.2}")]
             }
             Goal::Library(goal) => [format!("{to_clang:.2}"), judged(to_faster, goal)],
+            Goal::Everyday(goal) => {
+                everyday_ratios.push(to_faster);
+                [format!("{to_clang:.2}"), judged(to_faster, goal)]
+            }
         };
         table.row(&[&name, &own, &clang, &gcc, &ratios[0], &ratios[1]]);
     }
-    if kernel_ratios.len() > 1 {
-        let mean = kernel_ratios.iter().product::<f64>().powf(1.0 / kernel_ratios.len() as f64);
-        table.row(&[&"geometric mean of the kernels", &"", &"", &"", &"", &judged(mean, KERNEL_MEAN_GOAL)]);
+    let means =
+        [("kernels", kernel_ratios, KERNEL_MEAN_GOAL), ("everyday programs", everyday_ratios, EVERYDAY_MEAN_GOAL)];
+    for (name, ratios, goal) in means.into_iter().filter(|it| it.1.len() > 1) {
+        let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
+        table.row(&[&format!("geometric mean of the {name}"), &"", &"", &"", &"", &judged(mean, goal)]);
     }
     Ok(())
 }

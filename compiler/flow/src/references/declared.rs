@@ -213,6 +213,8 @@ impl Walker<'_, '_> {
             self.happen(&this.1, Happening::Ends(Ending::Cleared), span);
         }
 
+        // What it gives is found after what it does.
+        let contents: Value = contents.into_iter().map(|it| Reference { since: self.state.now(), ..it }).collect();
         if result.is_reference() || result.is_place() {
             let is_itself = result.base() == owner;
             let address = if is_itself { this.1.clone() } else { self.stepped(contents, element) };

@@ -1,5 +1,6 @@
 //! Intrinsics on constants, most of them types.
 
+use rustc_hash::FxHashSet;
 use sparrow_hir::*;
 use sparrow_ir::{Layout, Scalar};
 use sparrow_syntax::{Diagnostic, Span};
@@ -105,9 +106,13 @@ fn on_one_type(cx: &mut Checker, operation: TypeOp, ty: Type, span: Span) -> Opt
             let answer = ty.concept().is_none() && !ty.is_void() && datatypes::is_bitcopiable(cx, ty.datatype());
             return Some(cx.hir.bool_constant(answer, span));
         }
-        TypeOp::IsMoved => {
-            let is_moved = objects::is_moved(cx, ty, span);
-            return Some(cx.hir.bool_constant(is_moved, span));
+        TypeOp::IsMoved | TypeOp::IsUnwatched | TypeOp::IsFrozen => {
+            let answer = match operation {
+                TypeOp::IsMoved => objects::is_moved(cx, ty, span),
+                TypeOp::IsUnwatched => objects::is_unwatched(cx, ty, span),
+                _ => is_frozen(cx, ty, span),
+            };
+            return Some(cx.hir.bool_constant(answer, span));
         }
         TypeOp::NeedsDestructor => {
             let answer = objects::needs_destructor(cx, ty, span);
@@ -184,4 +189,25 @@ fn common_type(cx: &mut Checker, a: Type, b: Type, span: Span) -> Option<Type> {
         true => Some(b),
         false => conversions::type_converts(cx, b, a, span).then_some(a),
     }
+}
+
+/// Constness is shallow: a const object changes through a mutable field, an array in place, or the library's own means.
+fn is_frozen(cx: &mut Checker, ty: Type, span: Span) -> bool {
+    let (mut seen, mut pending) = (FxHashSet::default(), vec![ty.plain()]);
+    while let Some(part) = pending.pop() {
+        let Datatype { representation, modifiers, home, node, .. } = cx.datatypes[part.datatype()];
+        if part.category() == Category::Mutable {
+            return false;
+        }
+        if cx.scalar_of(part).is_some() || !seen.insert(part.datatype()) {
+            continue;
+        }
+        let may_hide_state = node.is_some() && cx.is_library_scope(home) && !modifiers.has(Flag::Bitcopiable);
+        if representation != Representation::Fields || may_hide_state && !modifiers.has(Flag::AutoBitcopiable) {
+            return false;
+        }
+        let fields = datatypes::field_indices(cx, part.datatype());
+        pending.extend(fields.map(|index| datatypes::field_type(cx, part.datatype(), index, span)));
+    }
+    true
 }

@@ -14,7 +14,7 @@ pub use self::lifetimes::{
     build_from, construct, destination, destructor_of, initialise, is_plain_data, known_destructor, needs_destructor,
     own_field, temporary, without_result,
 };
-pub use self::moves::{as_returned, asks_for_moves, is_moved};
+pub use self::moves::{as_returned, asks_for_moves, is_moved, is_unwatched};
 
 use sparrow_hir::*;
 

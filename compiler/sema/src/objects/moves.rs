@@ -33,6 +33,11 @@ pub fn is_moved(cx: &mut Checker, ty: Type, span: Span) -> bool {
         && !datatypes::is_bitwise(cx, ty)
 }
 
+/// Whether no function that the program wrote would see a `ty` being copied, assigned or destroyed.
+pub fn is_unwatched(cx: &mut Checker, ty: Type, span: Span) -> bool {
+    mobility(cx, ty, span) <= Mobility::Movable
+}
+
 pub fn asks_for_moves(cx: &mut Checker, ty: Type, span: Span) -> bool {
     mobility(cx, ty, span) == Mobility::Asked
 }
@@ -90,7 +95,8 @@ fn find_makeup(cx: &mut Checker, datatype: DatatypeId, span: Span) -> Makeup {
         _ => Vec::new(),
     };
     // The library's destructors do no more than destroy the parts, unless the datatype stands for something outside it.
-    let is_wrapper = is_library && !arguments.is_empty() && !parts.iter().any(|part| part.is_reference());
+    let refers = modifiers.has(Flag::View) || parts.iter().any(|part| part.is_reference());
+    let is_wrapper = is_library && !arguments.is_empty() && !refers;
     let mut takes_another = |counts_moves| {
         !is_library && [sym::CTOR, sym::ASSIGN].into_iter().any(|name| has_written(cx, datatype, name, counts_moves))
     };

@@ -60,7 +60,8 @@ pub struct State {
     distant_fixities: Memo<FixityKey, Option<DeclaredFixity>, Cache>,
     own_precedences: Memo<TemplateId, Option<f64>>,
     operand_traits: Memo<DatatypeId, OperandTraits>,
-    visible: Memo<(ScopeId, Symbol, Form), Visible, Cache>,
+    /// By scope, name and form, packed into one word since every operator asks twice.
+    visible: Memo<u64, Visible, Cache>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

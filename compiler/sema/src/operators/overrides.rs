@@ -67,7 +67,7 @@ pub fn visible_from(cx: &mut Checker, name: Symbol, form: Form, used: Span) -> V
     }
     let visible = cx.cached(
         |it| &mut it.operators.visible,
-        (outer, name, form),
+        (outer.index() as u64) << 32 | (name.index() as u64) << 2 | form as u64,
         |cx| {
             let mut scopes: Vec<ScopeId> = cx.scope_chain(outer).collect();
             // The library imports the macros that it uses.
