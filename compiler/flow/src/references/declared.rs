@@ -57,7 +57,7 @@ impl Walker<'_, '_> {
                 self.view_function(this, rest, result, span)
             }
             Some((this, rest)) if is_primitive => self.owner_function(this, rest, result, span),
-            _ => self.allocator(arguments.first(), result, span),
+            _ => self.allocator(&arguments, result, span),
         })
     }
 
@@ -82,11 +82,14 @@ impl Walker<'_, '_> {
         false
     }
 
-    fn allocator(&mut self, first: Option<&Argument>, result: Type, span: Span) -> Value {
+    fn allocator(&mut self, arguments: &[Argument], result: Type, span: Span) -> Value {
         let modifiers = self.hir.functions[self.function].modifiers;
-        if let Some(block) = first.filter(|_| modifiers.has(Flag::Frees)) {
+        for argument in arguments {
+            let given = self.held_by(argument);
+            self.access(&given, false, span);
+        }
+        if let Some(block) = arguments.first().filter(|_| modifiers.has(Flag::Frees)) {
             let block = self.held_by(block);
-            self.access(&block, false, span);
             self.happen(&block, Happening::Ends(Ending::Freed), span);
             (self.summary.releases, self.summary.releases_itself, self.summary.has_effects) = (true, true, true);
         }

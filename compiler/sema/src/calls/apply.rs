@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 use sparrow_hir::*;
 use sparrow_syntax::{Span, sym};
 
+use super::joined_text::with_owner;
 use super::{Choice, Site};
 use crate::{Checker, compile_time, conversions, datatypes, expressions, functions, intrinsics, objects, reach};
 
@@ -116,7 +117,10 @@ fn converted_arguments(cx: &mut Checker, function: FunctionId, arguments: &[Expr
         let argument = match (parameter.passed, arguments.get(index), source) {
             (Passed::Constant(value), ..) => value,
             (_, Some(&source), FunctionSource::Generated(Generated::CtorFromCt, _)) if index == 1 => source,
-            (_, Some(&argument), _) => pass(cx, argument, parameter.ty, is_viewed),
+            (_, Some(&argument), _) => {
+                let argument = with_owner(cx, function, argument);
+                pass(cx, argument, parameter.ty, is_viewed)
+            }
             (_, None, FunctionSource::Written(template)) => {
                 let default = functions::parameters_of(cx, template)?.list.get(index)?.default?;
                 let default = functions::default_argument(cx, template, default);

@@ -4,6 +4,7 @@ mod apply;
 mod attempts;
 mod dying;
 mod instances;
+mod joined_text;
 mod matching;
 mod overloads;
 mod refusals;

@@ -7,7 +7,7 @@ mod tests;
 mod unchosen;
 
 pub use self::check::{check_declaration, check_program, finish_work};
-pub use self::roots::lower_checked;
+pub use self::roots::{library_function, lower_checked};
 pub use self::tests::{TEST_VARIABLE, start_at_tests};
 
 use sparrow_hir::*;

@@ -91,7 +91,7 @@ fn is_executable(cx: &Checker) -> bool {
     cx.parts.program.main.is_some() || cx.parts.program.starts_at_tests
 }
 
-fn library_function(cx: &mut Checker, path: &str, name: &str) -> Option<FunctionId> {
+pub fn library_function(cx: &mut Checker, path: &str, name: &str) -> Option<FunctionId> {
     let DeclKind::Function(template) = scopes::library_declaration(cx, path, name)? else { return None };
     let parameters = functions::parameters_of(cx, template)?;
     let function = calls::only_instance(cx, template, &parameters);

@@ -1,0 +1,41 @@
+//! A `StringRef` concatenation has no owner. One that goes straight to a function which keeps nothing of it is given
+//! one, a temporary that frees it when the statement ends.
+
+use sparrow_hir::*;
+use sparrow_syntax::Span;
+
+use super::call_function;
+use crate::{Checker, conversions, expressions, program};
+
+/// `argument`, which is about to be passed to `callee`, with an owner if it can have one.
+#[inline]
+pub fn with_owner(cx: &mut Checker, callee: FunctionId, argument: ExprId) -> ExprId {
+    let Expr { kind, ty, span, is_constant, .. } = *cx.expr(argument);
+    let is_joined = ty == cx.known.string_ref
+        && matches!(kind, ExprKind::Call { function, .. } if is_joining(cx, function))
+        && !(is_constant || cx.in_ct || cx.is_unevaluated || cx.is_library_scope(cx.scope));
+    if is_joined && keeps_no_text(cx, callee) { owned(cx, argument, span).unwrap_or(argument) } else { argument }
+}
+
+fn is_joining(hir: &Program, function: FunctionId) -> bool {
+    let Function { modifiers, scope, .. } = hir.functions[function];
+    modifiers.has(Flag::Allocates) && hir.is_library_scope(scope)
+}
+
+/// The library's functions copy the text that they add to a string of its own, or write to a stream of its own.
+fn keeps_no_text(hir: &Program, function: FunctionId) -> bool {
+    let Function { name, scope, ref parameters, .. } = hir.functions[function];
+    let is_copying = |first: &Parameter| {
+        let Datatype { modifiers, home, ref instance_of, .. } = hir.datatypes[first.ty.datatype()];
+        let takes_text = modifiers.has(Flag::Owner) || name.as_str() == "<<";
+        takes_text && first.ty.category() == Category::Mutable && instance_of.is_none() && hir.is_library_scope(home)
+    };
+    is_joining(hir, function) || hir.is_library_scope(scope) && parameters.first().is_some_and(is_copying)
+}
+
+fn owned(cx: &mut Checker, text: ExprId, span: Span) -> Option<ExprId> {
+    let own = program::library_function(cx, "std/internal/text/joined.spr", "own")?;
+    let owner = call_function(cx, own, &[text], span);
+    let field = expressions::field_of(cx, owner, 0, span);
+    Some(conversions::load(cx, field))
+}
