@@ -138,6 +138,10 @@ impl Walker<'_, '_> {
     }
 
     pub fn export_event(&mut self, place: Place, happening: Happening) {
+        // A lookup inserts only a key that is absent, and there is no telling whether it is.
+        let is_lookup = !self.is_users && self.an.source.result_type(self.function).is_reference();
+        let happening =
+            if is_lookup && happening == Happening::Ends(Ending::Grown) { Happening::Changes } else { happening };
         // The library moves only from what it has been given to move from, or what it then fills again.
         let is_private = match happening {
             Happening::Refills | Happening::Ends(Ending::Moved) => !self.is_users,
