@@ -135,6 +135,9 @@ fn tune_optimizer() {
         c"-disable-select-optimize=false".as_ptr(),
         // What is left of a range takes a few more steps to count than C's loops do, and only counted loops unroll.
         c"-scev-cheap-expansion-budget=8".as_ptr(),
+        // A short loop that crosses a cache line can take half as long again, and unrelated code would decide that.
+        #[cfg(target_arch = "x86_64")]
+        c"-x86-experimental-pref-innermost-loop-alignment=5".as_ptr(),
         c"-asan-use-after-scope".as_ptr(),
     ];
     #[allow(unsafe_code, reason = "the strings are static, and no other thread uses LLVM yet")]
