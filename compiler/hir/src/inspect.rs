@@ -60,6 +60,20 @@ impl Program {
         }
     }
 
+    /// The types among the arguments that a generic datatype was instantiated with.
+    pub fn type_arguments(&self, datatype: DatatypeId) -> impl Iterator<Item = Type> {
+        let arguments = self.datatypes[datatype].instance_of.iter().flat_map(|(_, arguments)| arguments);
+        arguments.filter_map(|&argument| self.evaluated_type(argument))
+    }
+
+    /// `expr`, before it was given another type or category.
+    pub fn without_retyping(&self, mut expr: ExprId) -> ExprId {
+        while let ExprKind::Retype(inner) = self.expr(expr).kind {
+            expr = inner;
+        }
+        expr
+    }
+
     /// Whether control can reach the end of `statement`.
     pub fn can_complete(&self, statement: ExprId) -> bool {
         with_stack(|| match self.expr(statement).kind {

@@ -43,8 +43,7 @@ pub(super) fn dangling(
     used: Span,
     usage: Usage,
 ) -> Diagnostic {
-    let object = end.object.as_ref().map(|name| format!("`{name}`"));
-    let owner = object.clone().unwrap_or_else(|| "its owner".to_owned());
+    let owner = end.object.as_ref().map_or("its owner".to_owned(), |name| format!("`{name}`"));
     let (target, what_happened, end_label) = match end.ending {
         Ending::Block => (owner.clone(), "has ended", format!("{owner} ends with its block, here")),
         Ending::Function => {
@@ -104,7 +103,7 @@ pub(super) fn dangling(
         _ if is_scoped => ("declare the object further out, or make a copy", owning_variable(cx, made)),
         _ => ("make a copy, or take the reference again after the change", owning_variable(cx, made)),
     };
-    cures.into_iter().fold(warning.help(advice), |warning, (title, changes)| warning.guess(title, changes))
+    with_cures(warning.help(advice), cures)
 }
 
 fn reevaluated(hir: &Program, made: ExprId, call: Span) -> Diagnostic {
@@ -113,11 +112,15 @@ fn reevaluated(hir: &Program, made: ExprId, call: Span) -> Diagnostic {
             .here("evaluates a lazy argument again, while it still uses the first value")
             .label(place_made(hir, made).unwrap_or(call), "the reference is made here")
             .help("keep the temporary in a variable");
-    named_temporary(hir, made).into_iter().fold(warning, |warning, (title, changes)| warning.guess(title, changes))
+    with_cures(warning, named_temporary(hir, made))
 }
 
 /// A change that may help, with its title.
 type Cure = (String, Vec<Change>);
+
+fn with_cures(warning: Diagnostic, cures: Vec<Cure>) -> Diagnostic {
+    cures.into_iter().fold(warning, |warning, (title, changes)| warning.guess(title, changes))
+}
 
 fn last_character(hir: &Program, span: Span) -> Span {
     let text = hir.sources.text(span).trim_end();
@@ -125,7 +128,7 @@ fn last_character(hir: &Program, span: Span) -> Span {
     Span::new(span.file, end - text.chars().next_back().map_or(0, char::len_utf8) as u32, end)
 }
 
-/// `changes`, alone and with an import that they may need. The first that compiles is the shorter.
+/// `changes`, with `import` unless the file mentions its module.
 fn with_import(hir: &Program, whole: Span, changes: Vec<Change>, import: &str) -> Vec<Cure> {
     let title = how_to_write(hir, whole, &changes);
     if hir.sources.file(whole.file).text.contains(import.trim_start_matches("import ")) {
@@ -238,8 +241,7 @@ pub(super) fn write_to_literal(hir: &Program, literal: Span, write: Span) -> Dia
     let warning = warning.help("change a `String`, which has a copy of its own");
     let Some(Declaration { name, ty: None, value: Some(value) }) = declaration_at(hir, literal) else { return warning };
     let changes = vec![insertion(name.file, name.end, ": String")];
-    let cures = with_import(hir, name.to(value), changes, TEXT_IMPORT);
-    cures.into_iter().fold(warning, |warning, (title, changes)| warning.guess(title, changes))
+    with_cures(warning, with_import(hir, name.to(value), changes, TEXT_IMPORT))
 }
 
 pub(super) fn shared_resource(
@@ -266,11 +268,7 @@ pub(super) fn taken_from_const(hir: &Program, source: ExprId) -> Diagnostic {
         Diagnostic::warning("taken-from-const", span, format!("this copy empties `{name}`, although it is const"))
             .note(format!("a copy of a `{ty}` takes over what the original holds"))
             .help(format!("use `{name}` itself, or bind a reference to it"));
-    let mut object = source;
-    while let ExprKind::Retype(inner) = hir.expr(object).kind {
-        object = inner;
-    }
-    match hir.expr(object).kind {
+    match hir.expr(hir.without_retyping(source)).kind {
         ExprKind::Local(local)
             if let Some(Declaration { name, ty: Some(ty), value: None }) =
                 declaration_at(hir, hir.locals[local].span) =>

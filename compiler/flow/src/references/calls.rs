@@ -268,15 +268,10 @@ impl Walker<'_, '_> {
             // One copying function may leave the work to another, and is then reported where it is called.
             && !matches!(self.hir.functions[self.function].name, sym::CTOR | sym::ASSIGN)
             && self.hir.ty(target).base() == self.hir.ty(source).base()
-            && self.hir.ty(self.as_written(source)).category() == Category::Const
+            && self.hir.ty(self.hir.without_retyping(source)).category() == Category::Const
         {
             self.report(Mistake::TakenFromConst { source });
         }
-    }
-
-    /// `argument`, before it was converted to its parameter's category.
-    fn as_written(&self, argument: ExprId) -> ExprId {
-        if let ExprKind::Retype(inner) = self.hir.expr(argument).kind { self.as_written(inner) } else { argument }
     }
 
     /// After the walk of a generated copy or `=`.

@@ -1,5 +1,6 @@
 //! Recording what ends an object, and noticing a use after that.
 
+use sparrow_hir::Local;
 use sparrow_syntax::Span;
 
 use super::cells::only_target;
@@ -77,15 +78,12 @@ impl Walker<'_, '_> {
         if let Root::Object(Object { local, lifetime }) = self.an.places.root(reference.target)
             && (is_leaving || self.is_over(reference.target))
         {
-            let name = local.and_then(|local| self.hir.locals[local].name);
-            let ending = if name.is_some() { Ending::Block } else { Ending::Statement };
-            let declared = local.filter(|_| is_leaving && name.is_some()).map(|local| self.hir.locals[local].span);
-            let ending = if declared.is_some() { Ending::Function } else { ending };
-            return Some(End {
-                ending,
-                span: declared.unwrap_or(lifetime.span),
-                object: name.map(|name| name.to_string()),
-            });
+            let (ending, span, name) = match local.map(|local| self.hir.locals[local]) {
+                Some(Local { name: Some(name), span, .. }) if is_leaving => (Ending::Function, span, Some(name)),
+                Some(Local { name: Some(name), .. }) => (Ending::Block, lifetime.span, Some(name)),
+                _ => (Ending::Statement, lifetime.span, None),
+            };
+            return Some(End { ending, span, object: name.map(|name| name.to_string()) });
         }
         let Event { happening, place, span } = self.state.events[reference.ended? as usize];
         let Happening::Ends(ending) = happening else { return None };

@@ -67,8 +67,7 @@ impl Shapes {
 
 /// What an owner may hold: the types that it was instantiated with.
 pub fn element_types(hir: &Program, owner: DatatypeId) -> impl Iterator<Item = Type> {
-    let arguments = hir.datatypes[owner].instance_of.iter().flat_map(|(_, arguments)| arguments);
-    arguments.filter_map(|&argument| hir.evaluated_type(argument)).map(|ty| ty.plain().modeless())
+    hir.type_arguments(owner).map(|ty| ty.plain().modeless())
 }
 
 pub fn is_marked(hir: &Program, ty: Type, flag: Flag) -> bool {

@@ -82,9 +82,8 @@ fn parts_reached(cx: &mut Checker, root: DatatypeId, span: Span, enters: fn(&Mak
 }
 
 fn find_makeup(cx: &mut Checker, datatype: DatatypeId, span: Span) -> Makeup {
-    let Datatype { modifiers, home, representation, ref instance_of, .. } = cx.datatypes[datatype];
-    let arguments = instance_of.iter().flat_map(|it| &it.1).filter_map(|&it| cx.evaluated_type(it));
-    let (arguments, is_library): (Vec<Type>, _) = (arguments.collect(), cx.is_library_scope(home));
+    let Datatype { modifiers, home, representation, .. } = cx.datatypes[datatype];
+    let (arguments, is_library): (Vec<Type>, _) = (cx.type_arguments(datatype).collect(), cx.is_library_scope(home));
     let is_container = is_library && modifiers.has(Flag::Owner);
     let parts: Vec<Type> = match representation {
         _ if is_container => arguments.clone(),

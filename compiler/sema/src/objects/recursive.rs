@@ -52,9 +52,8 @@ fn may_own_its_holder(cx: &mut Checker, holder: DatatypeId, index: u32) -> bool 
         if !seen.insert(datatype) {
             continue;
         }
-        let Datatype { span, ref instance_of, .. } = cx.datatypes[datatype];
-        let arguments = instance_of.iter().flat_map(|it| &it.1).filter_map(|&it| cx.evaluated_type(it));
-        pending.extend(arguments.map(Type::datatype));
+        let span = cx.datatypes[datatype].span;
+        pending.extend(cx.type_arguments(datatype).map(Type::datatype));
         // The library's datatypes hold nothing of a program's but their arguments.
         if !cx.sources.is_library(span) || cx.sources.is_library(cx.datatypes[holder].span) {
             pending.extend(
