@@ -2,7 +2,9 @@
 
 mod compile_time;
 mod generated_code;
+mod growth;
 mod measure;
+mod realistic;
 mod sources;
 mod table;
 
@@ -15,6 +17,9 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const CLANG: &str = "clang-22";
 const CLANG_CPP: &str = "clang++-22";
+
+/// The compiler's cache, inside the working folder.
+const CACHE: &str = "cache";
 
 /// Compares the Sparrow compiler, and the code that it generates, with C and C++.
 #[derive(Parser)]
@@ -48,15 +53,35 @@ impl Bench {
     fn command(&self, program: impl AsRef<Path>, arguments: &[&str]) -> Command {
         let mut command = Command::new(program.as_ref());
         command.args(arguments).current_dir(&self.folder).env_remove("SPARROW_STDLIB").env_remove("SPARROW_VERIFY");
+        command.env("XDG_CACHE_HOME", self.folder.join(CACHE));
         command
     }
 
-    fn write(&self, name: &str, text: &str) -> Result<()> {
-        Ok(std::fs::write(self.folder.join(name), text)?)
+    fn empty_cache(&self) -> Result<()> {
+        let cache = self.folder.join(CACHE);
+        if cache.exists() {
+            std::fs::remove_dir_all(cache)?;
+        }
+        Ok(())
+    }
+
+    /// Writes a file in the working folder, and gives its name back.
+    fn write(&self, name: &str, text: &str) -> Result<String> {
+        std::fs::write(self.folder.join(name), text)?;
+        Ok(name.to_owned())
+    }
+
+    /// Writes files, each a name and a text, in a folder of their own, and gives the path of `main.spr` there.
+    fn write_program(&self, folder: &str, files: impl IntoIterator<Item = (String, String)>) -> Result<String> {
+        std::fs::create_dir_all(self.folder.join(folder))?;
+        for (name, text) in files {
+            self.write(&format!("{folder}/{name}"), &text)?;
+        }
+        Ok(format!("{folder}/main.spr"))
     }
 
     /// Copies a hand-written program into the working folder.
-    fn fetch(&self, name: &str) -> Result<()> {
+    fn fetch(&self, name: &str) -> Result<String> {
         self.write(name, &std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("programs").join(name))?)
     }
 }
@@ -71,7 +96,8 @@ fn run(options: Options) -> Result<()> {
     println!("Each time is a median of {} turns, ± half the range of the middle half of them.", bench.rounds);
     generated_code::measure(&bench)?;
     compile_time::measure_against_clang(&bench)?;
-    compile_time::measure_growth(&bench)
+    compile_time::measure_rebuilds(&bench)?;
+    growth::measure(&bench)
 }
 
 fn main() -> ExitCode {

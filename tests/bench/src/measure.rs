@@ -64,11 +64,26 @@ pub fn require_same_output(workload: &str, programs: &mut [Command]) -> Result<(
     }
 }
 
+/// Runs each command once, which shows that it ends as it should and brings its files into memory.
+pub fn warm_up(commands: &mut [Command], status: i32) -> Result<()> {
+    commands.iter_mut().try_for_each(|command| output_digest(command, status).map(drop))
+}
+
 /// Times the commands one after another, `rounds` times over, so that a change in the machine's speed hits all alike.
 pub fn take_turns<const N: usize>(commands: &mut [Command; N], rounds: u32) -> Result<[Measurement; N]> {
+    take_turns_after(|_| Ok(()), commands, rounds)
+}
+
+/// The same, but `prepare` is called before each turn with the index of its command, and is not timed.
+pub fn take_turns_after<const N: usize>(
+    prepare: impl Fn(usize) -> Result<()>,
+    commands: &mut [Command; N],
+    rounds: u32,
+) -> Result<[Measurement; N]> {
     let mut runs = [(); N].map(|()| Vec::new());
     for _ in 0..rounds {
-        for (command, runs) in commands.iter_mut().zip(&mut runs) {
+        for (index, (command, runs)) in commands.iter_mut().zip(&mut runs).enumerate() {
+            prepare(index)?;
             let start = Instant::now();
             let usage = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?.wait4()?;
             runs.push((start.elapsed().as_secs_f64(), usage.rusage.maxrss));
