@@ -103,8 +103,13 @@ impl Piece {
         matches!(self.kind, PieceKind::FloatPair | PieceKind::Scalar(Scalar::F32 | Scalar::F64))
     }
 
-    fn integer(offset: u32, layout: Layout) -> Self {
-        Self { offset, kind: PieceKind::Integer { bytes: (layout.size - offset).min(8) } }
+    /// It leaves out the padding at its end. The optimiser would carry those bits along with a counter beside them, and
+    /// no longer see that it counts.
+    fn integer(offset: u32, Aggregate { layout, scalars }: &Aggregate) -> Self {
+        let inside = scalars.iter().filter(|(start, _)| (offset..offset + 8).contains(start));
+        let end = inside.map(|(start, scalar)| start + scalar.size()).max().unwrap_or(layout.size);
+        let bytes = (end - offset).next_power_of_two().min(layout.size - offset).min(8);
+        Self { offset, kind: PieceKind::Integer { bytes } }
     }
 }
 
@@ -138,7 +143,7 @@ fn system_v_pieces(aggregate: &Aggregate) -> Option<Vec<Piece>> {
                 PieceKind::Scalar(scalar)
             }
             ref scalars if scalars.iter().all(|(_, scalar)| scalar.is_float()) => PieceKind::FloatPair,
-            _ => return Some(Piece::integer(offset, aggregate.layout)),
+            _ => return Some(Piece::integer(offset, aggregate)),
         };
         Some(Piece { offset, kind })
     };
@@ -146,7 +151,7 @@ fn system_v_pieces(aggregate: &Aggregate) -> Option<Vec<Piece>> {
 }
 
 /// Up to four floats of one type go in a float register each; anything else of up to 16 bytes, in integer registers.
-fn aapcs_pieces(Aggregate { layout, scalars }: &Aggregate) -> Option<Vec<Piece>> {
+fn aapcs_pieces(aggregate @ Aggregate { layout, scalars }: &Aggregate) -> Option<Vec<Piece>> {
     if let [(_, first), ..] = scalars[..]
         && scalars.iter().all(|&(_, scalar)| scalar == first)
         && layout.size == first.size() * scalars.len() as u32
@@ -154,7 +159,7 @@ fn aapcs_pieces(Aggregate { layout, scalars }: &Aggregate) -> Option<Vec<Piece>>
     {
         return Some(scalars.iter().map(|&(offset, _)| Piece { offset, kind: PieceKind::Scalar(first) }).collect());
     }
-    (layout.size <= 16).then(|| (0..layout.size).step_by(8).map(|offset| Piece::integer(offset, *layout)).collect())
+    (layout.size <= 16).then(|| (0..layout.size).step_by(8).map(|offset| Piece::integer(offset, aggregate)).collect())
 }
 
 #[cfg(test)]
@@ -185,6 +190,15 @@ mod tests {
     fn five_floats_travel_by_address() {
         let (layout, parameter, result) = aapcs(F32, 5);
         assert_eq!((parameter, result), (Mode::Address(layout), Mode::Memory(layout)));
+    }
+
+    #[test]
+    fn a_piece_ends_with_its_last_scalar() {
+        let scalars = vec![(0, Scalar::Pointer), (8, I32)];
+        let aggregate = Aggregate { layout: Layout { size: 16, align: 8 }, scalars };
+        for pieces in [system_v_pieces(&aggregate), aapcs_pieces(&aggregate)] {
+            assert_eq!(pieces.unwrap()[1], Piece { offset: 8, kind: PieceKind::Integer { bytes: 4 } });
+        }
     }
 
     #[test]

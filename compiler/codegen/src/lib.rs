@@ -6,11 +6,13 @@
 mod abi;
 mod backend_code;
 mod blame;
+mod block_order;
 mod c_library;
 mod debug;
 mod function;
 mod line_table;
 mod machine;
+mod passes;
 mod plan;
 mod prototype;
 mod symbols;

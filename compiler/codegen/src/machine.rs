@@ -94,6 +94,7 @@ impl<'a> Machine<'a> {
         tuning.set_loop_unrolling(transforms_loops);
         tuning.set_merge_functions(self.options.optimization == Optimization::Size);
         module.run_passes(pipeline, &self.target, tuning).expect("LLVM knows its default pipelines");
+        crate::passes::run(module, &self.target, self.options.optimization);
     }
 
     fn sanitize(&self, module: &Module) {

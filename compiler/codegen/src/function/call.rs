@@ -13,6 +13,10 @@ use crate::abi::{Convention, Mode, Piece};
 use crate::prototype::{Prototype, attribute, piece_type, pieces_type, register_type};
 use crate::symbols::Callee;
 
+/// What a failure adds to its function's size for the inliner. It makes up for the comparison and the branch, so that
+/// a checked build inlines what an unchecked one does.
+const FAILURE_INLINE_COST: &str = "-10";
+
 impl<'ctx> Lowering<'_, '_, 'ctx> {
     /// Turns the LLVM function's parameters into the IR's.
     pub(super) fn receive_arguments(&mut self) -> Built<()> {
@@ -122,6 +126,8 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
             for name in ["cold", "noinline", "noreturn"] {
                 call.add_attribute(AttributeLoc::Function, attribute(self.unit.context, name, 0));
             }
+            let cost = self.unit.context.create_string_attribute("call-inline-cost", FAILURE_INLINE_COST);
+            call.add_attribute(AttributeLoc::Function, cost);
         }
         self.builder().build_unreachable().map(drop)
     }

@@ -2,7 +2,7 @@
 
 use inkwell::intrinsics::Intrinsic;
 use inkwell::types::BasicTypeEnum;
-use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, InstructionValue};
+use inkwell::values::{BasicMetadataValueEnum, BasicValue, BasicValueEnum, InstructionOpcode, InstructionValue};
 use inkwell::{AtomicOrdering, AtomicRMWBinOp};
 use smallvec::SmallVec;
 use sparrow_ir::{BinaryOp, Comparison, Operand, Primitive, Scalar};
@@ -104,6 +104,13 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
     }
 
     fn is_writable(&self, address: BasicValueEnum<'ctx>) -> Built<BasicValueEnum<'ctx>> {
+        // An element lies in the same allocation as its base, and a loop tests that only once.
+        let base = |address: &BasicValueEnum<'ctx>| {
+            let element =
+                address.as_instruction_value().filter(|it| it.get_opcode() == InstructionOpcode::GetElementPtr);
+            element?.get_operand(0)?.value()
+        };
+        let address = if self.optimizes { base(&address).unwrap_or(address) } else { address };
         let (start, size) = self.unit.symbols.text_pool().expect("a program that asks has a pool");
         let bits = |pointer| self.convert(Scalar::Pointer, Scalar::U64, pointer);
         let distance = self.binary(BinaryOp::Subtract, Scalar::U64, bits(address)?, bits(start.into())?)?;
