@@ -1,8 +1,9 @@
-//! Follows references and effects through the typed tree, and finds mistakes that compile.
+//! Follows references and effects through the typed tree, to find mistakes that compile, and [`copies`] to save.
 //!
-//! Each function is walked once, after those that it calls, and leaves a summary in terms of its arguments. Nothing here
+//! For mistakes, each function is walked once, after those that it calls, and leaves a summary in terms of its arguments. Nothing here
 //! knows a library by name: what no body shows is declared by modifiers. Where the analysis cannot tell, it is silent.
 
+pub mod copies;
 mod mistakes;
 mod references;
 mod slips;

@@ -76,6 +76,7 @@ pub enum ParameterType {
     Pattern(NodeId),
 }
 
+#[derive(Clone)]
 pub struct Function {
     pub name: Symbol,
     pub span: Span,

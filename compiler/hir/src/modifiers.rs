@@ -47,6 +47,8 @@ pub enum Flag {
     NoReturn,
     Forwards,
     Unaliased,
+    Confined,
+    ShowsRoom,
 }
 
 #[derive(Clone, Copy, Default)]

@@ -18,6 +18,14 @@ impl Lowerer<'_> {
         match kind {
             ExprKind::Call { function, arguments } => {
                 let arguments = smallvec::SmallVec::<[ExprId; 4]>::from_slice(self.hir().list(arguments));
+                let function = match self.frame().savings.as_ref().and_then(|savings| savings.calls.get(&expr)) {
+                    Some(&Substitute::Function(other)) => other,
+                    Some(Substitute::Bytes) => {
+                        self.copy_object(arguments[0], arguments[1], true, span);
+                        return NOTHING;
+                    }
+                    None => function,
+                };
                 let checks = self.target.options.checks;
                 self.target.options.checks &= !self.hir().unchecked_calls.contains(&expr)
                     || !self.hir().sources.is_library(self.hir().functions[function].span);

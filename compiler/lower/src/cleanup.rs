@@ -46,6 +46,12 @@ impl Lowerer<'_> {
         self.source.destructor(ty, span).filter(|&destructor| self.shortcut(destructor) != Some(Shortcut::Nothing))
     }
 
+    /// The same for the variable or the temporary that `node` makes. A borrower owns nothing.
+    pub(crate) fn destructor_of_object(&mut self, node: ExprId, ty: Type, span: Span) -> Option<FunctionId> {
+        let is_borrower = self.frame().savings.as_ref().is_some_and(|savings| savings.borrowers.contains(&node));
+        if is_borrower { None } else { self.destructor(ty, span) }
+    }
+
     /// Has `object`, which has just been built, destroyed when the present scope is left.
     pub(crate) fn destroy_later(&mut self, object: Operand, destructor: Option<FunctionId>, span: Span) {
         let Some(destructor) = destructor.filter(|_| !self.keeps_temporaries) else { return };

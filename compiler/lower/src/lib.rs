@@ -25,6 +25,8 @@ pub use self::linker::{GlobalKey, Linker};
 pub use self::source::{Problem, Source};
 pub use self::startup::{Startup, search_code};
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use sparrow_hir::*;
 use sparrow_ir::{self as ir, Builder, Label, Layout, Operand, Operation, Region, Scalar};
@@ -161,6 +163,7 @@ struct Frame {
     locals: FxHashMap<LocalId, Binding>,
     /// The locals that are used other than by loading them. The rest need no memory.
     addressed: FxHashSet<LocalId>,
+    savings: Option<Rc<Savings>>,
     reserved: Reserved,
     loops: Vec<Loop>,
     /// Where the result goes, if it goes to memory.
@@ -282,6 +285,7 @@ impl<'a> Lowerer<'a> {
                 break;
             }
         }
+        frame.savings = frame.function.filter(|_| !self.failed).and_then(|function| self.source.savings(function));
         self.frame = self.frames.len();
         self.frames.push(frame);
     }

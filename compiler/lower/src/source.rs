@@ -1,5 +1,7 @@
 //! All that lowering asks of whoever has checked the program.
 
+use std::rc::Rc;
+
 use sparrow_hir::*;
 use sparrow_ir::Layout;
 use sparrow_syntax::Span;
@@ -14,6 +16,8 @@ pub trait Source {
     fn linker(&mut self) -> &mut Linker;
 
     fn body(&mut self, function: FunctionId) -> Body;
+
+    fn savings(&mut self, function: FunctionId) -> Option<Rc<Savings>>;
 
     fn result_type(&mut self, function: FunctionId, used: Span) -> Type;
 

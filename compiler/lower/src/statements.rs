@@ -91,13 +91,13 @@ impl Lowerer<'_> {
             }
             ExprKind::Group(statements) if ty.is_void() => self.statements(statements),
             ExprKind::Declare { local, build } => {
-                let destructor = self.destructor(self.hir().locals[local].ty, span);
+                let destructor = self.destructor_of_object(statement, self.hir().locals[local].ty, span);
                 let object = self.scoped(span, |this| this.declare(local, build, destructor));
                 self.keep_variable(local, object, destructor, span);
             }
             ExprKind::With { declaration, body } => self.scoped(span, |this| {
                 if let ExprKind::Declare { local, build } = this.hir().expr(declaration).kind {
-                    let destructor = this.destructor(this.hir().locals[local].ty, span);
+                    let destructor = this.destructor_of_object(declaration, this.hir().locals[local].ty, span);
                     let object = this.declare(local, build, destructor);
                     this.keep_variable(local, object, destructor, span);
                 }

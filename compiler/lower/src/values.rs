@@ -127,7 +127,8 @@ impl Lowerer<'_> {
             ExprKind::Call { .. } | ExprKind::CallIndirect(_) | ExprKind::Force(_) => self.call(expr, None),
             ExprKind::Defer(argument) => self.closure(argument, self.frame, ty.eager()),
             ExprKind::Temporary(build) => {
-                let (slot, destructor) = (self.temporary_slot(ty.plain(), span), self.destructor(ty, span));
+                let (slot, destructor) =
+                    (self.temporary_slot(ty.plain(), span), self.destructor_of_object(expr, ty, span));
                 self.build(slot, build);
                 self.destroy_later(slot, destructor, span);
                 slot

@@ -1,5 +1,6 @@
 //! The questions that advice and tools may put to the checker. None of them adds to the program that is built.
 
+pub use sparrow_flow::copies::{Fate, Obstacle};
 use sparrow_hir::{ExprId, Meaning, Type};
 use sparrow_syntax::{NodeId, Span};
 
@@ -17,7 +18,7 @@ pub use crate::expressions::{
     as_qualifier, check_value, constant_condition, this_value, type_expression, value_of, value_of_declaration,
 };
 pub use crate::functions::{known_body, known_parameters, known_result, parameters_of, result_type};
-pub use crate::objects::known_destructor;
+pub use crate::objects::{fates_in, known_destructor};
 pub use crate::operators::{
     DeclaredFixity, Difference, Fixity, FoldError, Form, Loss, OperatorCall, OperatorNames, OtherGrouping, Reading,
     Step, Terms, declared_fixities, fixity_of, fold_terms, folded_tree, lookup_operator_name, new_sequence,

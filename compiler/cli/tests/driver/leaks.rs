@@ -35,6 +35,20 @@ cases! {
 }
 
 #[test]
+fn copies_that_nobody_needs_are_not_made() {
+    let sandbox = Sandbox::with_main(include_str!("sources/thrifty.spr"));
+    sandbox.shell("sparrow main.spr && sparrow --no-moves main.spr -o copying").success();
+    let run = |command: &str| {
+        let log = sandbox.shell(&format!("valgrind --error-exitcode=99 --log-fd=1 ./{command}")).success();
+        let usage = log.split("total heap usage: ").nth(1).unwrap();
+        usage.split(' ').next().unwrap().to_owned()
+    };
+    assert_eq!(run("main 1"), run("main 9"));
+    assert_ne!(run("main 9"), run("copying 9"));
+    assert_eq!(sandbox.shell("./main 9").success(), sandbox.shell("./copying 9").success());
+}
+
+#[test]
 fn a_leak_is_found_and_placed() {
     let sandbox = Sandbox::with_main("fun sprMain\n    let allowed = \"a\" + \"b\"\n    calloc(1, 77)\n");
     let report = sandbox

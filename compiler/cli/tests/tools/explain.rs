@@ -40,6 +40,15 @@ fn precedence_by_operand_type() {
 }
 
 #[test]
+fn copies_and_moves() {
+    let sections = [8, 11, 16, 17, 18, 20, 22, 23].map(|line| {
+        let text = explained(&[&format!("copies.spr:{line}")]);
+        format!("line {line}:{}", text.split_once("\nCopies").unwrap().1)
+    });
+    assert_snapshot!(sections.concat());
+}
+
+#[test]
 fn lone_expressions() {
     let commands: &[&[&str]] = &[
         &["explain", "-e", "a + -b * (2 ** 3) size", "--import", "notation"],

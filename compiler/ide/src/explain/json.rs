@@ -1,8 +1,8 @@
 //! An explanation for a program to read. `docs/explain.md` lists the fields.
 
 use crate::query::{
-    Checking, Conclusion, Considered, Explanation, GenericInstance, Location, LookupStep, Resolution, Tree, TreeKind,
-    Verdict,
+    Checking, Conclusion, Considered, Explanation, GenericInstance, Location, LookupStep, Resolution, Transfer, Tree,
+    TreeKind, Verdict,
 };
 use serde_json::{Value, json};
 use sparrow_syntax::SourceMap;
@@ -29,7 +29,12 @@ pub fn json(explanation: &Explanation, sources: &SourceMap, place: PlaceJson<'_>
         "tree": tree(&explanation.tree, place),
         "operators": Value::from_iter(explanation.operators.iter().map(|it| wording::fixity_json(it, place))),
         "calls": Value::from_iter(explanation.calls.iter().map(|it| call(it, place))),
+        "copies": Value::from_iter(explanation.transfers.iter().map(|it| transfer(it, place))),
     })
+}
+
+fn transfer(it: &Transfer, place: PlaceJson<'_>) -> Value {
+    json!({ "place": place(it.operand), "how": it.how, "reason": it.reason, "next_use": it.next_use.map(place) })
 }
 
 fn tree(node: &Tree, place: PlaceJson<'_>) -> Value {

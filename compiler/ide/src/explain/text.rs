@@ -1,6 +1,6 @@
 //! An explanation for a person to read.
 
-use crate::query::{Checking, Explanation, Form, OperatorFixity, Resolution, Tree, TreeKind};
+use crate::query::{Checking, Explanation, Form, OperatorFixity, Resolution, Transfer, Tree, TreeKind};
 use sparrow_syntax::{SourceMap, Span};
 
 use super::steps::write_steps;
@@ -12,7 +12,7 @@ const SHOWN_INSTANCES: usize = 8;
 
 pub fn text(explanation: &Explanation, sources: &SourceMap, is_colored: bool) -> String {
     let mut page = Page::new(is_colored);
-    let Explanation { span, flat, grouped, tree, operators, calls, checking } = explanation;
+    let Explanation { span, flat, grouped, tree, operators, calls, checking, transfers } = explanation;
     let is_whole_source = sources.text(*span) == sources.file(span.file).text.trim();
     let place = if is_whole_source { String::new() } else { format!("  at {}", sources.place(*span)) };
     page.line(0, Text::new(STRONG, on_one_line(sources, *span)).and(FAINT, place));
@@ -49,7 +49,18 @@ pub fn text(explanation: &Explanation, sources: &SourceMap, is_colored: bool) ->
             None => write_steps(&mut page, call, sources),
         }
     }
+    if !transfers.is_empty() {
+        page.gap();
+        page.line(0, Text::new(STRONG, "Copies"));
+        page.table(2, &transfers.iter().map(|it| transfer_row(it, sources)).collect::<Vec<_>>());
+    }
     page.finish()
+}
+
+fn transfer_row(transfer: &Transfer, sources: &SourceMap) -> Vec<Text> {
+    let place = transfer.next_use.map(|span| format!(" at {}", sources.place(span))).unwrap_or_default();
+    let reason = Text::new(PLAIN, &transfer.reason).and(FAINT, place);
+    vec![Text::new(STRONG, excerpt(sources, transfer.operand)), Text::new(TYPE, transfer.how), reason]
 }
 
 fn write_checking(page: &mut Page, checking: &Checking, sources: &SourceMap) {

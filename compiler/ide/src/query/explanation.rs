@@ -5,6 +5,7 @@ use sparrow_sema::Checker;
 use sparrow_sema::ask::{self, Context, Form};
 use sparrow_syntax::{Node, NodeId, Span, print, sym};
 
+use super::copies::{Transfer, transfers};
 use super::declarations::{known_type, type_value};
 use super::fixities::{OperatorFixity, operator_fixity};
 use super::places::scope_at;
@@ -25,6 +26,7 @@ pub struct Explanation {
     pub operators: Vec<OperatorFixity>,
     /// In the order of evaluation.
     pub calls: Vec<Resolution>,
+    pub transfers: Vec<Transfer>,
 }
 
 /// Whether, and as what, an expression was checked.
@@ -102,7 +104,8 @@ pub fn explain(cx: &mut Checker, node: NodeId, instance: Option<usize>) -> Resul
     let folds = |sequence| folded_in(cx, sequence, instance).map(|fold| fold.1);
     let flat = print::expression(&cx.ast, &cx.sources, node, &|_| None);
     let grouped = print::expression(&cx.ast, &cx.sources, node, &folds);
-    Ok(Explanation { span, flat, grouped, checking, tree, operators, calls })
+    let transfers = context.map(|at| transfers(cx, at.scope, span)).unwrap_or_default();
+    Ok(Explanation { span, flat, grouped, checking, tree, operators, calls, transfers })
 }
 
 fn has_more_nodes(hir: &Program, root: NodeId, most: usize) -> bool {

@@ -3,6 +3,7 @@
 //! Every query needs [`Options::record`](sparrow_sema::Options::record). None has a lookup of its own: each reads the
 //! record, or asks the checker the recorded question again.
 
+mod copies;
 mod declarations;
 mod explanation;
 mod fixities;
@@ -13,6 +14,7 @@ mod resolution;
 
 pub use sparrow_sema::ask::Form;
 
+pub use self::copies::Transfer;
 pub use self::declarations::{Declaration, DeclarationKind};
 pub use self::explanation::{
     Checking, Explanation, GenericInstance, MAX_EXPLAINED_NODES, Refusal, Tree, TreeKind, explain,

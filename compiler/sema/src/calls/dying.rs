@@ -4,9 +4,9 @@
 use sparrow_hir::*;
 use sparrow_syntax::sym;
 
-use super::overloads::resolve;
-use super::{Arguments, Choice, Request, untraced};
-use crate::{Checker, functions, objects};
+use super::overloads::{request_beside, resolve};
+use super::{Arguments, Callees, Choice, Request, untraced};
+use crate::{Checker, functions, objects, scopes};
 
 /// What to call in place of `choice`, so that the dying arguments of `request` are moved.
 pub fn with_moves(cx: &mut Checker, request: Request, choice: Choice) -> Option<Choice> {
@@ -34,20 +34,68 @@ pub fn with_moves(cx: &mut Checker, request: Request, choice: Choice) -> Option<
         FunctionSource::Generated(Generated::FieldCtor, datatype) => {
             objects::generated_function(cx, datatype, Generated::MovingFieldCtor(moved))
         }
-        _ => {
-            let is_lifetime = is_asked && matches!(cx.functions[function].name, sym::CTOR | sym::ASSIGN);
-            let may_change = |cx: &Checker, function: FunctionId| is_lifetime || !is_written_by_user(cx, function);
-            may_change(cx, function).then_some(())?;
-            let other =
-                untraced(cx, |cx| resolve(cx, Request { arguments: &arguments, ..request })).choice()?.function()?;
-            let is_alike = other != function && may_change(cx, other) && gives_the_same(cx, [function, other], request);
-            is_alike.then_some(other)?
-        }
+        _ => stand_in(cx, function, Request { arguments: &arguments, ..request }, is_asked)?,
     };
     Some(match choice {
         Choice::Construct { ty, .. } => Choice::Construct { ty, function: Some(other) },
         _ => Choice::Function { function: other, at_ct: matches!(choice, Choice::Function { at_ct: true, .. }) },
     })
+}
+
+/// The overload beside `function` that takes temporaries for the passed arguments in `dying`, and is otherwise called
+/// in the same way.
+pub fn moving_overload(cx: &mut Checker, function: FunctionId, dying: u32) -> Option<FunctionId> {
+    let Function { name, span, source, scope, ref parameters, .. } = cx.functions[function];
+    let (parameters, is_lifetime) = (parameters.clone(), matches!(name, sym::CTOR | sym::ASSIGN));
+    let callees = match source {
+        FunctionSource::Generated(Generated::CopyCtor | Generated::Assign, _) => None,
+        FunctionSource::Written(template) if is_lifetime || !is_written_by_user(cx, function) => {
+            let decls = scopes::lookup_inside(cx, cx.templates[template].scope, name);
+            (is_lifetime || takes_a_temporary(cx, decls)).then_some(())?;
+            Some(Callees::Named(scopes::without_aliases(cx, decls, span)))
+        }
+        _ => return None,
+    };
+    let (mut arguments, mut wanted, mut is_asked) = (Arguments::new(), Vec::new(), true);
+    for &Parameter { ty, passed } in parameters.iter() {
+        if let Passed::Constant(value) = passed {
+            arguments.push(value);
+            continue;
+        }
+        let is_dying = wanted.len() < 32 && dying >> wanted.len() & 1 != 0;
+        (!ty.is_lazy() && (!is_dying || ty.category() == Category::Const)).then_some(())?;
+        is_asked &= !is_dying || objects::asks_for_moves(cx, ty, span);
+        wanted.push(if is_dying { ty.temporary() } else { ty });
+        arguments.push(cx.hir.placeholder(wanted[wanted.len() - 1], span));
+    }
+    let other = cx.within(scope, |cx| {
+        let request = match callees {
+            Some(callees) => Request::by_name(name, callees, &arguments, span),
+            None => request_beside(cx, name, &arguments, span),
+        };
+        cx.unevaluated(|cx| stand_in(cx, function, request, is_asked))
+    })?;
+    cx.functions[other].passed_parameters().map(|(_, ty)| ty).eq(wanted).then_some(other)
+}
+
+fn takes_a_temporary(cx: &mut Checker, decls: Decls) -> bool {
+    let is_temporary = |it: &WrittenParameter| match it.ty {
+        ParameterType::Known(ty) => ty.category() == Category::Temporary,
+        ParameterType::Dependent(_) | ParameterType::Pattern(_) => true,
+    };
+    cx.entries(decls).into_iter().any(|(decl, _)| {
+        let DeclKind::Function(template) = cx.decls[decl].kind else { return false };
+        functions::parameters_of(cx, template).is_some_and(|it| it.list.iter().any(is_temporary))
+    })
+}
+
+/// What `request` chooses, if a program could not tell that from `function`, or has asked for it.
+fn stand_in(cx: &mut Checker, function: FunctionId, request: Request, is_asked: bool) -> Option<FunctionId> {
+    let is_lifetime = is_asked && matches!(cx.functions[function].name, sym::CTOR | sym::ASSIGN);
+    let may_change = |cx: &Checker, function: FunctionId| is_lifetime || !is_written_by_user(cx, function);
+    may_change(cx, function).then_some(())?;
+    let other = untraced(cx, |cx| resolve(cx, request)).choice()?.function()?;
+    (other != function && may_change(cx, other) && gives_the_same(cx, [function, other], request)).then_some(other)
 }
 
 fn is_written_by_user(hir: &Program, function: FunctionId) -> bool {

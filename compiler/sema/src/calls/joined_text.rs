@@ -24,10 +24,10 @@ fn is_joining(hir: &Program, function: FunctionId) -> bool {
 
 /// The library's functions copy the text that they add to a string of its own, or write to a stream of its own.
 fn keeps_no_text(hir: &Program, function: FunctionId) -> bool {
-    let Function { name, scope, ref parameters, .. } = hir.functions[function];
+    let Function { scope, modifiers: own, ref parameters, .. } = hir.functions[function];
     let is_copying = |first: &Parameter| {
         let Datatype { modifiers, home, ref instance_of, .. } = hir.datatypes[first.ty.datatype()];
-        let takes_text = modifiers.has(Flag::Owner) || name.as_str() == "<<";
+        let takes_text = modifiers.has(Flag::Owner) || own.has(Flag::Stores);
         takes_text && first.ty.category() == Category::Mutable && instance_of.is_none() && hir.is_library_scope(home)
     };
     is_joining(hir, function) || hir.is_library_scope(scope) && parameters.first().is_some_and(is_copying)

@@ -14,6 +14,7 @@ pub use self::apply::{
     Arguments, apply, apply_as_meaning, apply_in_order, call_function, call_result, is_built_in_place,
 };
 pub use self::attempts::{attempts, attempts_on, choose, try_choose};
+pub use self::dying::moving_overload;
 pub use self::instances::{instance_scope, new_function, only_instance, parameter_values};
 pub use self::matching::{Match, Rejection};
 pub use self::overloads::{

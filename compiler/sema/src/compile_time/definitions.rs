@@ -1,5 +1,7 @@
 //! What lowering may ask of the checker.
 
+use std::rc::Rc;
+
 use sparrow_hir::*;
 use sparrow_ir::Layout;
 use sparrow_lower::{Linker, Problem, Source};
@@ -7,21 +9,32 @@ use sparrow_syntax::Span;
 
 use super::evaluate::allocate;
 use crate::errors::Limit;
+use crate::objects::Saver;
 use crate::{Checker, datatypes, declarations, errors, expressions, functions, objects, reach};
 
 /// The checker as a [`Source`], for compile-time code or, with a linker of its own, for the program.
 pub struct Definitions<'a, 'b> {
     pub cx: &'a mut Checker<'b>,
     run_time: Option<Linker>,
+    saver: Option<Saver>,
 }
 
 impl<'a, 'b> Definitions<'a, 'b> {
     pub(super) fn for_interpreter(cx: &'a mut Checker<'b>) -> Self {
-        Self { cx, run_time: None }
+        Self { cx, run_time: None, saver: None }
     }
 
     pub fn for_run_time(cx: &'a mut Checker<'b>) -> Self {
-        Self { cx, run_time: Some(Linker::default()) }
+        Self { cx, run_time: Some(Linker::default()), saver: None }
+    }
+
+    /// For the program that is built. Its checking is over, so all that it does with a copy can be known.
+    pub fn saving_copies(self, is_interpreted: bool) -> Self {
+        Self { saver: Some(Saver::new(self.cx, is_interpreted)), ..self }
+    }
+
+    fn original(&self, function: FunctionId) -> FunctionId {
+        self.saver.as_ref().map_or(function, |saver| saver.original(function))
     }
 }
 
@@ -39,11 +52,15 @@ impl Source for Definitions<'_, '_> {
         if self.run_time.is_none() && self.cx.functions[function].asks_for_inlining() {
             reach::note_dependence(self.cx, function, self.cx.functions[function].span);
         }
-        functions::body_of(self.cx, function)
+        functions::body_of(self.cx, self.original(function))
+    }
+
+    fn savings(&mut self, function: FunctionId) -> Option<Rc<Savings>> {
+        self.saver.as_mut()?.savings_in(self.cx, function)
     }
 
     fn result_type(&mut self, function: FunctionId, used: Span) -> Type {
-        functions::result_type(self.cx, function, used)
+        functions::result_type(self.cx, self.original(function), used)
     }
 
     fn global(&mut self, global: GlobalId) -> Option<(VariableShape, ExprId)> {

@@ -18,7 +18,7 @@ const ANY_FUNCTION: u8 = FUNCTION | CTOR | DTOR;
 const DECLARATION: u8 = ANY_FUNCTION | DATATYPE | OTHER_DECLARATION;
 
 /// Each flag, in order, with its name, what it may stand on, and how to say that.
-const TABLE: [(Flag, &str, u8, &str); 41] = [
+const TABLE: [(Flag, &str, u8, &str); 43] = [
     (Flag::Public, "public", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Protected, "protected", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Private, "private", DECLARATION | IMPORT, "declarations and imports"),
@@ -60,6 +60,8 @@ const TABLE: [(Flag, &str, u8, &str); 41] = [
     (Flag::NoReturn, "noReturn", FUNCTION, "functions"),
     (Flag::Forwards, "forwards", ANY_FUNCTION, "functions"),
     (Flag::Unaliased, "unaliased", DATATYPE, "datatypes"),
+    (Flag::Confined, "confined", FUNCTION, "functions"),
+    (Flag::ShowsRoom, "showsRoom", FUNCTION, "functions"),
 ];
 
 /// The flags from this one on are the library's alone, and so free to change.

@@ -106,10 +106,11 @@ fn on_one_type(cx: &mut Checker, operation: TypeOp, ty: Type, span: Span) -> Opt
             let answer = ty.concept().is_none() && !ty.is_void() && datatypes::is_bitcopiable(cx, ty.datatype());
             return Some(cx.hir.bool_constant(answer, span));
         }
-        TypeOp::IsMoved | TypeOp::IsUnwatched | TypeOp::IsFrozen => {
+        TypeOp::IsMoved | TypeOp::IsUnwatched | TypeOp::MayRefer | TypeOp::IsFrozen => {
             let answer = match operation {
                 TypeOp::IsMoved => objects::is_moved(cx, ty, span),
                 TypeOp::IsUnwatched => objects::is_unwatched(cx, ty, span),
+                TypeOp::MayRefer => objects::may_refer(cx, ty, span),
                 _ => is_frozen(cx, ty, span),
             };
             return Some(cx.hir.bool_constant(answer, span));

@@ -5,6 +5,7 @@ mod generated;
 mod lifetimes;
 mod moves;
 mod recursive;
+mod savings;
 
 pub use self::fields::{begin_handling, complete_body, note_handled_object, note_lifetime_call, perhaps_not_run};
 pub use self::generated::{
@@ -14,8 +15,10 @@ pub use self::lifetimes::{
     build_from, construct, destination, destructor_of, initialise, is_plain_data, known_destructor, needs_destructor,
     own_field, temporary, without_result,
 };
-pub use self::moves::{as_returned, asks_for_moves, is_moved, is_unwatched};
+pub use self::moves::{as_returned, asks_for_moves, is_moved, is_unwatched, may_refer};
+pub use self::savings::{Saver, fates_in};
 
+use sparrow_flow::copies::Mobility;
 use sparrow_hir::*;
 
 use crate::memo::{Memo, Settled};
@@ -23,7 +26,7 @@ use crate::memo::{Memo, Settled};
 #[derive(Default)]
 pub struct State {
     destructors: Memo<DatatypeId, Option<FunctionId>, Settled>,
-    mobilities: Memo<DatatypeId, moves::Mobility, Settled>,
+    mobilities: Memo<DatatypeId, Mobility, Settled>,
     makeups: Memo<DatatypeId, moves::Makeup>,
 }
 

@@ -3,7 +3,9 @@
 //! A move must not show. So a datatype takes part only if no function that the program wrote would see it, or if it asks.
 
 use rustc_hash::FxHashSet;
+use sparrow_flow::copies::Mobility;
 use sparrow_hir::*;
+use sparrow_ir::Scalar;
 use sparrow_syntax::{Span, Symbol, sym};
 
 use crate::scopes::Visibility;
@@ -11,19 +13,6 @@ use crate::{Checker, datatypes, functions, scopes};
 
 /// A `return` among more variables than this copies, which keeps time linear.
 const MOST_VARIABLES: usize = 200;
-
-/// In the order in which a field's counts for its datatype.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Mobility {
-    /// Copying or destroying it does no more than the library's containers do.
-    Quiet,
-    /// The same, and there is storage to give away.
-    Movable,
-    /// The program could tell a move from a copy.
-    Watched,
-    /// It has `[moves]`, or a part that has.
-    Asked,
-}
 
 /// Whether a `ty` that is about to die is moved rather than copied.
 pub fn is_moved(cx: &mut Checker, ty: Type, span: Span) -> bool {
@@ -42,7 +31,7 @@ pub fn asks_for_moves(cx: &mut Checker, ty: Type, span: Span) -> bool {
     mobility(cx, ty, span) == Mobility::Asked
 }
 
-fn mobility(cx: &mut Checker, ty: Type, span: Span) -> Mobility {
+pub fn mobility(cx: &mut Checker, ty: Type, span: Span) -> Mobility {
     let Some(datatype) = held_datatype(ty) else { return Mobility::Quiet };
     let find = |cx: &mut Checker| {
         // What cannot be copied has no copy to keep, unless one is written.
@@ -51,6 +40,17 @@ fn mobility(cx: &mut Checker, ty: Type, span: Span) -> Mobility {
         if is_asked { Mobility::Asked } else { parts.max().unwrap_or(Mobility::Quiet) }
     };
     cx.query(|it| &mut it.objects.mobilities, datatype, find).unwrap_or(Mobility::Watched)
+}
+
+/// Whether a `ty` may refer to anything that it does not own.
+pub fn may_refer(cx: &mut Checker, ty: Type, span: Span) -> bool {
+    let Some(root) = held_datatype(ty) else { return ty.is_reference() };
+    let (mut seen, mut pending) = (FxHashSet::from_iter([root]), vec![root]);
+    while let Some(datatype) = pending.pop() {
+        let Some(makeup) = makeup(cx, datatype, span).filter(|makeup| !makeup.refers) else { return true };
+        pending.extend(makeup.parts.into_iter().filter(|&part| seen.insert(part)));
+    }
+    false
 }
 
 fn held_datatype(ty: Type) -> Option<DatatypeId> {
@@ -62,6 +62,7 @@ fn held_datatype(ty: Type) -> Option<DatatypeId> {
 pub struct Makeup {
     own: Mobility,
     has_written_copy: bool,
+    refers: bool,
     parts: Vec<DatatypeId>,
 }
 
@@ -73,12 +74,16 @@ fn parts_reached(cx: &mut Checker, root: DatatypeId, span: Span, enters: fn(&Mak
             found.push(known);
             continue;
         }
-        let find = |cx: &mut Checker| cx.within(cx.datatypes[datatype].body, |cx| find_makeup(cx, datatype, span));
-        let makeup = cx.query(|it| &mut it.objects.makeups, datatype, find);
+        let makeup = makeup(cx, datatype, span);
         found.push(makeup.as_ref().map_or(Mobility::Watched, |makeup| makeup.own));
         pending.extend(makeup.filter(enters).into_iter().flat_map(|it| it.parts).filter(|&part| seen.insert(part)));
     }
     found
+}
+
+fn makeup(cx: &mut Checker, datatype: DatatypeId, span: Span) -> Option<Makeup> {
+    let find = |cx: &mut Checker| cx.within(cx.datatypes[datatype].body, |cx| find_makeup(cx, datatype, span));
+    cx.query(|it| &mut it.objects.makeups, datatype, find)
 }
 
 fn find_makeup(cx: &mut Checker, datatype: DatatypeId, span: Span) -> Makeup {
@@ -106,7 +111,16 @@ fn find_makeup(cx: &mut Checker, datatype: DatatypeId, span: Span) -> Makeup {
         () if has_written_transfer || !is_wrapper && has_written(cx, datatype, sym::DTOR, true) => Mobility::Watched,
         () => Mobility::Quiet,
     };
-    Makeup { own, has_written_copy, parts: parts.into_iter().filter_map(held_datatype).collect() }
+    let is_opaque = matches!(
+        representation,
+        Representation::Scalar(Scalar::Pointer) | Representation::Bytes(_) | Representation::Overlay(_)
+    );
+    Makeup {
+        own,
+        has_written_copy,
+        refers: refers || is_opaque,
+        parts: parts.into_iter().filter_map(held_datatype).collect(),
+    }
 }
 
 /// Whether a function beside `datatype` may destroy one, or take one from another.

@@ -49,7 +49,7 @@ fn lower_from_roots(cx: &mut Checker, options: Lowering, start: Span) -> Option<
     };
     let startup = startup_items(cx, cx.main_module.into_iter().collect(), Origin::User);
     let target = Target::run_time(options, errors::allowance(cx, Limit::Instructions)).watched_by(sanitizer);
-    let mut source = Definitions::for_run_time(cx);
+    let mut source = Definitions::for_run_time(cx).saving_copies(options.interpreted);
     let mut image = Image::new(&mut source, target, Roots { exported, entry, startup, span })?;
     // A sanitizer reports crashes itself.
     if is_process && options.checks && sanitizer.is_none() {
