@@ -125,7 +125,7 @@ impl CodeArgs {
 
     pub fn generate(
         &self,
-        program: &Program,
+        program: &mut Program,
         sources: &SourceMap,
         format: Format,
         reporter: &Reporter,
@@ -143,13 +143,18 @@ impl CodeArgs {
             sanitizer: self.sanitizer(),
             jobs: self.jobs,
         };
-        let generated = timings.measure("codegen", || sparrow_codegen::generate(program, sources, &options));
+        let generated = timings.measure("codegen", || {
+            if options.optimization == Optimization::None && !options.debug_info {
+                sparrow_codegen::streamline(program);
+            }
+            sparrow_codegen::generate(program, sources, &options)
+        });
         generated.map_err(|error| reporter.fail(sources, &[*error]))
     }
 
     pub fn build_executable(
         &self,
-        program: &Program,
+        program: &mut Program,
         sources: &SourceMap,
         reporter: &Reporter,
         timings: &mut Timings,

@@ -15,6 +15,7 @@ mod machine;
 mod passes;
 mod plan;
 mod prototype;
+mod streamline;
 mod symbols;
 mod text_pool;
 mod unit;
@@ -30,6 +31,7 @@ use sparrow_syntax::{Diagnostic, SourceMap};
 pub use crate::c_library::system_cube_root;
 use crate::machine::Machine;
 use crate::plan::Plan;
+pub use crate::streamline::streamline;
 use crate::unit::Unit;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -45,7 +45,7 @@ pub struct Block {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Instruction {
     pub operation: Operation,
     pub span: Span,
@@ -75,7 +75,7 @@ impl Region {
     pub const GENERAL: Self = Self(0);
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Operation {
     /// Addresses are aligned for the scalar, here and in `Store`.
     Load {
@@ -192,6 +192,27 @@ impl Operation {
             }
         }
     }
+
+    pub fn replace_operands(&mut self, mut replacement: impl FnMut(Operand) -> Operand) {
+        let mut replace = |operand: &mut Operand| *operand = replacement(*operand);
+        match self {
+            Self::Load { address: only, .. }
+            | Self::Zero { destination: only, .. }
+            | Self::Field { base: only, .. }
+            | Self::Convert { value: only, .. }
+            | Self::Reinterpret { value: only, .. } => replace(only),
+            Self::Check { holds, values, .. } => values.iter_mut().chain([holds]).for_each(replace),
+            Self::Store { address: first, value: second, .. }
+            | Self::Copy { destination: first, source: second, .. }
+            | Self::Element { base: first, index: second, .. }
+            | Self::Binary { left: first, right: second, .. }
+            | Self::Compare { left: first, right: second, .. } => [first, second].into_iter().for_each(replace),
+            Self::Primitive { arguments, .. } => arguments.iter_mut().for_each(replace),
+            Self::Call { arguments, destination, .. } | Self::CallIndirect { arguments, destination, .. } => {
+                arguments.iter_mut().chain(destination).for_each(replace);
+            }
+        }
+    }
 }
 
 /// Integers wrap unless stated. The bit operations also take `Bool`.
@@ -283,7 +304,7 @@ pub enum Primitive {
     AtomicCompareSwap,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Terminator {
     Jump(BlockId),
     Branch {
@@ -303,6 +324,27 @@ impl Terminator {
             Self::Branch { condition, .. } => Some(condition),
             Self::Return(value) => value,
             Self::Jump(_) | Self::Unreachable => None,
+        }
+    }
+
+    pub fn targets(self) -> impl DoubleEndedIterator<Item = BlockId> {
+        let targets = match self {
+            Self::Jump(target) => [Some(target), None],
+            Self::Branch { then, otherwise, .. } => [Some(then), Some(otherwise)],
+            Self::Return(_) | Self::Unreachable => [None, None],
+        };
+        targets.into_iter().flatten()
+    }
+
+    /// The same with other operands and targets.
+    pub fn map(self, operand: impl FnOnce(Operand) -> Operand, target: impl Fn(BlockId) -> BlockId) -> Self {
+        match self {
+            Self::Jump(next) => Self::Jump(target(next)),
+            Self::Branch { condition, then, otherwise } => {
+                Self::Branch { condition: operand(condition), then: target(then), otherwise: target(otherwise) }
+            }
+            Self::Return(value) => Self::Return(value.map(operand)),
+            Self::Unreachable => Self::Unreachable,
         }
     }
 }

@@ -64,7 +64,7 @@ pub struct Function {
     pub in_library: bool,
     /// Where its name is declared.
     pub span: Span,
-    /// Present for internal and exported functions.
+    /// Present for internal and exported functions, unless inlining has left nothing that refers to it.
     pub body: Option<Body>,
 }
 

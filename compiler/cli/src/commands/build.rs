@@ -82,7 +82,7 @@ impl Build {
             testing::write_list(&mut compilation, list)?;
         }
         let lowering = Lowering { needs_main: emit.is_none(), ..self.code.lowering() };
-        let program = frontend::lower(&mut compilation, lowering, &self.levels, reporter, timings)?;
+        let mut program = frontend::lower(&mut compilation, lowering, &self.levels, reporter, timings)?;
         let (sources, inputs) = (compilation.sources(), compilation.files_read());
 
         let path = self.output.clone().unwrap_or_else(|| self.default_output(emit));
@@ -94,14 +94,14 @@ impl Build {
             ));
         }
 
-        let mut generate = |format| self.code.generate(&program, sources, format, reporter, timings);
+        let mut generate = |format| self.code.generate(&mut program, sources, format, reporter, timings);
         let bytes = match emit {
             Some(Emit::Ir) => program.to_string().into_bytes(),
             Some(Emit::Llvm) => generate(Format::LlvmText)?.remove(0),
             Some(Emit::Asm) => generate(Format::Assembly)?.remove(0),
             Some(Emit::Obj) => generate(Format::SingleObject)?.remove(0),
             None => {
-                let executable = self.code.build_executable(&program, sources, reporter, timings)?;
+                let executable = self.code.build_executable(&mut program, sources, reporter, timings)?;
                 fs::read(&executable.path)
                     .map_err(|error| Failure::io("link-failed", "cannot read what the linker made", &error))?
             }

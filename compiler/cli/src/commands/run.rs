@@ -62,9 +62,10 @@ impl Run {
         let timings = &mut Timings::default();
         let mut compilation = self.sources.check(&self.file, timings);
         let lowering = Lowering { interpreted: self.interpret, ..self.code.lowering() };
-        let program = frontend::lower(&mut compilation, lowering, &self.levels, reporter, timings)?;
+        let mut program = frontend::lower(&mut compilation, lowering, &self.levels, reporter, timings)?;
         let sources = compilation.sources();
-        let executable = (!self.interpret).then(|| self.code.build_executable(&program, sources, reporter, timings));
+        let executable =
+            (!self.interpret).then(|| self.code.build_executable(&mut program, sources, reporter, timings));
         let executable = executable.transpose()?;
         if self.timings {
             timings.print();

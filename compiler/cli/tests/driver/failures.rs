@@ -83,3 +83,28 @@ fn a_test_must_stop_on_its_marked_line_and_not_below_it() {
     assert_eq!(ran.status, Some(1));
     assert_has(&ran.stdout, "it should stop at line 3");
 }
+
+#[test]
+fn a_pipeline_that_a_default_build_flattens_keeps_its_call_stack() {
+    let sandbox = Sandbox::with_main(
+        "import std.ranges
+fun walk(last: Int)
+    for x = 0..9 filter (fun n = n % 2 == 0) \\
+            map (fun.{last} n = 100 / (last - n))
+        cout << x
+fun sprMain
+    for last = 3..5
+        walk(last)
+",
+    );
+    let expected = "main.spr:4: error: division by zero
+    in `()` at main.spr:4
+    in `walk` at main.spr:3
+    in `sprMain` at main.spr:8
+";
+    for (flags, has_stages) in [(&[][..], false), (&["-g"], true)] {
+        assert_eq!(sandbox.sparrow(&[&["run", "main.spr"], flags].concat()).failure(134), expected);
+        let code = sandbox.sparrow(&[&["build", "main.spr", "--emit=llvm"], flags].concat()).success();
+        assert_eq!(code.contains("spr.popCandidate"), has_stages);
+    }
+}
