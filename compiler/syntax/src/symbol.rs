@@ -91,6 +91,8 @@ predefine! {
     IS_EMPTY = "isEmpty",
     FRONT = "front",
     POP_FRONT = "popFront",
+    BEGIN_RUN = "beginRun",
+    CONTINUES_RUN = "continuesRun",
     IS_MATCH = "isMatch",
     POP_CANDIDATE = "popCandidate",
     RET_TYPE = "RetType",

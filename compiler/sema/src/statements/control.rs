@@ -1,7 +1,7 @@
 //! `if`, loops and jumps.
 
 use sparrow_hir::*;
-use sparrow_syntax::{Diagnostic, Node, NodeId, Span, sym};
+use sparrow_syntax::{Diagnostic, Node, NodeId, Span, Symbol, sym};
 
 use super::check::{as_effect, check_statement, in_new_block};
 use super::variables::{declare_local, local_variable};
@@ -52,7 +52,11 @@ pub fn check_for(cx: &mut Checker, variable: LoopVariable, range: NodeId, body: 
     let cursor = cx.hir.local_value(local, head);
     let build = objects::build_from(cx, cx.ty(cursor), &[range], head);
     let declaration = declare_local(cx, local, build, head);
-    let is_match = filter_test(cx, cursor, head);
+    // A library range that leaves elements out may offer every candidate and a test instead. That does the same
+    // in one loop rather than two nested ones, which the optimiser can vectorise.
+    let is_match = library_call(cx, sym::IS_MATCH, cursor, head).map(|test| expressions::as_condition(cx, test));
+    let mut run_call = |name| is_match.and_then(|_| library_call(cx, name, cursor, head));
+    let run = run_call(sym::BEGIN_RUN).and_then(|begin| Some((begin, run_call(sym::CONTINUES_RUN)?)));
     let step = if is_match.is_some() { sym::POP_CANDIDATE } else { sym::POP_FRONT };
     let (is_empty, step) =
         (operators::postfix(cx, sym::IS_EMPTY, cursor, head), operators::postfix(cx, step, cursor, head));
@@ -64,18 +68,34 @@ pub fn check_for(cx: &mut Checker, variable: LoopVariable, range: NodeId, body: 
     });
     let body =
         is_match.map_or(body, |condition| cx.hir.void(ExprKind::If { condition, then: body, otherwise: None }, span));
-    let body = cx.hir.void(ExprKind::While { condition, step: Some(step), body }, span);
+    let (step, body) = run.map_or((Some(step), body), |run| (None, walk_run(cx, run, step, body, span)));
+    let body = cx.hir.void(ExprKind::While { condition, step, body }, span);
     cx.hir.void(ExprKind::With { declaration, body }, span)
 }
 
-/// A library range that leaves elements out may offer every candidate and a test instead. That does the same
-/// in one loop rather than two nested ones, which the optimiser can vectorise.
-fn filter_test(cx: &mut Checker, cursor: ExprId, span: Span) -> Option<ExprId> {
+/// The call of `name` on `cursor`, if that is one of the library's ranges and has such a function.
+fn library_call(cx: &mut Checker, name: Symbol, cursor: ExprId, span: Span) -> Option<ExprId> {
     let (cursor, home) = ([cursor], cx.datatypes[cx.ty(cursor).datatype()].home);
-    let request = cx.is_library_scope(home).then(|| calls::request_beside(cx, sym::IS_MATCH, &cursor, span))?;
+    let request = cx.is_library_scope(home).then(|| calls::request_beside(cx, name, &cursor, span))?;
     let choice = calls::resolve(cx, request).choice()?;
-    let test = calls::apply(cx, choice, &cursor, span.into());
-    Some(expressions::as_condition(cx, test))
+    Some(calls::apply(cx, choice, &cursor, span.into()))
+}
+
+/// A library range that joins others gets an inner loop for each run of candidates. If the run has not ended when that
+/// loop has, `body` has left with `break`.
+fn walk_run(cx: &mut Checker, (begin, continues): (ExprId, ExprId), step: ExprId, body: ExprId, span: Span) -> ExprId {
+    let (head, start) = (cx.expr(step).span, cx.hir.bool_constant(true, span));
+    let local = cx.hir.locals.push(Local { name: None, ty: cx.ty(start).plain().mutable(), span: head });
+    let flag = cx.hir.local_value(local, head);
+    let build = objects::build_from(cx, cx.ty(flag), &[start], head);
+    let declaration = declare_local(cx, local, build, head);
+    let (ask, goes_on) = (cx.hir.store(flag, continues, head), expressions::as_condition(cx, flag));
+    let condition = cx.hir.after(ask, goes_on);
+    let run = cx.hir.void(ExprKind::While { condition, step: Some(step), body }, span);
+    let then = cx.hir.void(ExprKind::Break, head);
+    let leave = cx.hir.void(ExprKind::If { condition: goes_on, then, otherwise: None }, head);
+    let body = cx.hir.group(&[begin, run, leave], span);
+    cx.hir.void(ExprKind::With { declaration, body }, span)
 }
 
 pub fn range_expression(cx: &mut Checker, node: NodeId) -> ExprId {
