@@ -78,6 +78,7 @@ const WORKLOADS: &[Workload] = &[
     workload("dot_product", Cpp, [100_000, 2_000], Everyday(EVERYDAY_GOAL)),
     workload("multiples", Cpp, [12_000, 3_000], Everyday(EVERYDAY_GOAL)),
     workload("joined_ranges", Cpp, [15_000, 300], Everyday(EVERYDAY_GOAL)),
+    workload("graph_search", Cpp, [250, 25], Everyday(EVERYDAY_GOAL)),
     workload("tables", Cpp, [400, 10], Everyday(EVERYDAY_GOAL)),
 ];
 

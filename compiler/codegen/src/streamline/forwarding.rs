@@ -143,12 +143,6 @@ impl Facts {
         destination.zip(source).for_each(|(to, from)| self.bytes.set(to, self.bytes.get(from)));
     }
 
-    fn assume(&mut self, condition: Operand, holds: bool) {
-        for &(start, ..) in self.held.iter().filter(|held| held.2 == condition) {
-            self.bytes.set(start, Some(holds.into()));
-        }
-    }
-
     /// No value stays in a register across a call or a check.
     fn forget_values(&mut self) {
         self.held.retain(|held| !matches!(held.2, Operand::Value(_)));
@@ -214,11 +208,10 @@ impl Sweep<'_> {
                 facts.forget_values();
             }
             Operation::Check { holds, .. } => {
-                let (condition, is_negated) = self.without_negation(self.resolve(holds));
-                if condition == TRUE {
+                if self.resolve(holds) == TRUE {
                     return Some(TRUE);
                 }
-                facts.assume(condition, !is_negated);
+                self.assume(facts, self.resolve(holds), true);
                 facts.forget_values();
             }
             Operation::Binary { op, ty, left, right } => {
@@ -242,6 +235,17 @@ impl Sweep<'_> {
             _ => {}
         }
         None
+    }
+
+    /// Settles the flags that hold `condition`, or its opposite.
+    fn assume(&self, facts: &mut Facts, condition: Operand, holds: bool) {
+        let (condition, is_negated) = self.without_negation(condition);
+        for &(start, _, value) in facts.held.iter().filter(|held| held.1 == Scalar::Bool) {
+            let (value, is_opposite) = self.without_negation(value);
+            if value == condition {
+                facts.bytes.set(start, Some((holds ^ is_negated ^ is_opposite).into()));
+            }
+        }
     }
 
     /// Also tells whether the two are opposite.
@@ -277,10 +281,8 @@ impl Sweep<'_> {
         };
         let (plain, is_negated) = self.without_negation(condition);
         let mut opposite = facts.clone();
-        for (facts, holds) in [(&mut facts, true), (&mut opposite, false)] {
-            facts.assume(condition, holds);
-            facts.assume(plain, holds != is_negated);
-        }
+        self.assume(&mut facts, condition, true);
+        self.assume(&mut opposite, condition, false);
         let (then, otherwise) = (self.arrive(then, facts), self.arrive(otherwise, opposite));
         match is_negated {
             _ if then == otherwise => Terminator::Jump(then),

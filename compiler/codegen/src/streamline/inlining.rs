@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use sparrow_ir::{BlockId, Body, Function, FunctionId, Inlining, Instruction, Linkage, Operand, Operation, Primitive};
-use sparrow_ir::{Program, Region, Returning, SlotId, Terminator, ValueId};
+use sparrow_ir::{Program, Region, Returning, Scalar, SlotId, Terminator, ValueId};
 
 use super::calls::Calls;
 use super::draft::{Draft, DraftBlock, split_address};
@@ -14,7 +14,7 @@ const LARGEST_CALLEE: usize = 200;
 /// Such a function compiles as quickly as a call of it.
 const LARGEST_FREE: usize = 8;
 /// What the program may grow by, if each call of one function is replaced.
-const MOST_GROWTH: usize = 160;
+const MOST_GROWTH: usize = 100;
 const MOST_SLOT_BYTES: u32 = 512;
 const DEEPEST_SEARCH: usize = 8;
 
@@ -44,11 +44,19 @@ impl Inliner {
         }
         let mut draft = Draft::new(body);
         while let Some(block) = pending.pop().filter(|_| draft.instructions.len() < LARGEST_CALLER) {
+            if draft.blocks[block].terminator == Terminator::Unreachable {
+                continue;
+            }
             let mut code = draft.blocks[block].code.iter().map(|&id| &draft.instructions[id].operation).enumerate();
             if let Some((position, callee)) = code.find_map(|(at, it)| Some((at, self.callee(program, it)?))) {
-                let first_new = draft.blocks.len();
+                let (first_new, call) =
+                    (draft.blocks.len(), draft.instructions[draft.blocks[block].code[position]].clone());
                 inline(&mut draft, block, position, callee);
+                let copies = (first_new..draft.blocks.len() - 1).map(BlockId::from_index);
                 pending.extend((first_new..draft.blocks.len()).rev().map(BlockId::from_index));
+                if !callee.in_library {
+                    fail_by_calling(&mut draft, copies, call);
+                }
             }
         }
         Some(draft)
@@ -66,16 +74,17 @@ impl Inliner {
     fn is_worth_inlining(&mut self, program: &Program, id: FunctionId) -> bool {
         let function = &program.functions[id];
         let Some(body) = &function.body else { return false };
-        let size = body.instructions.len();
+        let (size, most_growth) =
+            (body.instructions.len(), if tests_flags(body) { 4 * MOST_GROWTH } else { MOST_GROWTH });
         function.linkage == Linkage::Internal
             && matches!(function.inlining, Inlining::Default | Inlining::Always)
-            && (size <= LARGEST_FREE || size <= LARGEST_CALLEE && size * (self.calls.references(id) - 1) <= MOST_GROWTH)
+            && (size <= LARGEST_FREE || size <= LARGEST_CALLEE && size * (self.calls.references(id) - 1) <= most_growth)
             && body.slots.values().iter().map(|slot| u64::from(slot.layout.size)).sum::<u64>() <= MOST_SLOT_BYTES.into()
             && !self.calls.may_recurse(id)
             && can_avoid_its_loops(body)
             && !minds_its_frame(program, body)
             // A call stack shows the user's functions, and none of the library's.
-            && (function.in_library || self.cannot_fail(program, id, DEEPEST_SEARCH))
+            && (function.in_library || only_reads(body) || self.cannot_fail(program, id, DEEPEST_SEARCH))
     }
 
     /// Whether the function only computes with variables and with what it is given.
@@ -101,6 +110,28 @@ impl Inliner {
         self.cannot_fail.insert(function, answer);
         answer
     }
+}
+
+/// Whether it reads a flag in one of its arguments. Most of such a function goes once its caller's flags are known.
+fn tests_flags(body: &Body) -> bool {
+    body.instructions.values().iter().any(|instruction| {
+        let Operation::Load { ty: Scalar::Bool, address, .. } = instruction.operation else { return false };
+        matches!(split_address(&body.instructions, address).0, Operand::Parameter(_))
+    })
+}
+
+/// Whether a second call does exactly what the first did.
+fn only_reads(body: &Body) -> bool {
+    body.instructions.values().iter().all(|instruction| match instruction.operation {
+        Operation::Store { address: target, .. }
+        | Operation::Zero { destination: target, .. }
+        | Operation::Copy { destination: target, .. } => {
+            matches!(split_address(&body.instructions, target).0, Operand::Slot(_))
+        }
+        Operation::Primitive { op, .. } => matches!(op, Primitive::Assume | Primitive::Select | Primitive::Likely),
+        Operation::Call { .. } | Operation::CallIndirect { .. } => false,
+        _ => true,
+    })
 }
 
 /// The first and the last block of each loop, which lowering lays out in one piece.
@@ -197,4 +228,27 @@ fn inline(draft: &mut Draft, block: BlockId, position: usize, callee: &Function)
     let entry = Terminator::Jump(BlockId::from_index(first_block));
     let terminator = std::mem::replace(&mut draft.blocks[block].terminator, entry);
     draft.blocks.push(DraftBlock { code: rest, terminator, span, origin });
+}
+
+/// Where a check in `blocks` would fail, makes the `call` that they stand for. That fails in the same way, and is on
+/// the call stack when it does.
+fn fail_by_calling(draft: &mut Draft, blocks: impl Iterator<Item = BlockId>, call: Instruction) {
+    let mut failure = None;
+    for block in blocks {
+        let DraftBlock { span, origin, .. } = draft.blocks[block];
+        for position in (0..draft.blocks[block].code.len()).rev() {
+            let Operation::Check { holds, .. } = draft.instructions[draft.blocks[block].code[position]].operation
+            else {
+                continue;
+            };
+            let otherwise = *failure.get_or_insert_with(|| {
+                let (code, origin) = (vec![draft.instructions.push(call.clone())], draft.blocks.next_id());
+                draft.blocks.push(DraftBlock { code, terminator: Terminator::Unreachable, span, origin })
+            });
+            let (code, terminator) = (draft.blocks[block].code.split_off(position + 1), draft.blocks[block].terminator);
+            let then = draft.blocks.push(DraftBlock { code, terminator, span, origin });
+            draft.blocks[block].code.pop();
+            draft.blocks[block].terminator = Terminator::Branch { condition: holds, then, otherwise };
+        }
+    }
 }
