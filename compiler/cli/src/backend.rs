@@ -4,17 +4,21 @@ use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use clap::builder::FalseyValueParser;
 use clap::{Args, ValueEnum};
-use sparrow_codegen::{Cpu, Format, Optimization, Options};
+use sparrow_codegen::{Cache, Cpu, Format, Optimization, Options, Services};
 use sparrow_ir::{Program, Sanitizer};
 use sparrow_sema::Lowering;
 use sparrow_syntax::SourceMap;
 
-use crate::Result;
+use crate::cache::ObjectCache;
 use crate::cleanup::Temporary;
 use crate::link::LinkArgs;
 use crate::report::Reporter;
-use crate::timings::Timings;
+use crate::timings::{Phase, Timings};
+use crate::{Result, progress};
+
+const DEFAULT_CACHE_MEGABYTES: u64 = 1024;
 
 /// The flags of every command that generates code.
 #[derive(Args, Clone, Default)]
@@ -47,6 +51,14 @@ pub struct CodeArgs {
     /// Do at most N things at once; the output is the same for any N
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
+
+    /// Neither read nor write the cache of objects
+    #[arg(long, env = "SPARROW_NO_CACHE", value_parser = FalseyValueParser::new())]
+    no_cache: bool,
+
+    /// Keep the cache within this size; the default is 1024
+    #[arg(long, value_name = "MEGABYTES", env = "SPARROW_CACHE_SIZE")]
+    cache_size: Option<u64>,
 
     #[command(flatten)]
     pub link: LinkArgs,
@@ -92,13 +104,20 @@ pub struct Executable {
 impl CodeArgs {
     /// The flags that say the same to another `sparrow`, which works on one thread.
     pub fn flags(&self) -> Vec<OsString> {
-        let Self { level, release, checks, debug_info, sanitize: _, cpu, jobs: _, ref link } = *self;
+        let Self { level, release, checks, debug_info, sanitize: _, cpu, jobs: _, no_cache, cache_size, ref link } =
+            *self;
         let level = level.and_then(|level| level.to_possible_value()).map(|level| format!("-O{}", level.get_name()));
         let cpu = cpu.to_possible_value().map(|cpu| format!("--cpu={}", cpu.get_name()));
-        let switches = [("--release", release), ("--checks", checks), ("-g", debug_info), ("-j1", true)];
+        let switches =
+            [("--release", release), ("--checks", checks), ("-g", debug_info), ("-j1", true), ("--no-cache", no_cache)];
         let switches = switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.to_owned());
         let sanitizer = self.sanitizer().map(|sanitizer| format!("--sanitize={}", sanitizer.name()));
-        switches.chain(level).chain(cpu).chain(sanitizer).map(OsString::from).chain(link.flags()).collect()
+        let cache_size = cache_size.map(|size| format!("--cache-size={size}"));
+        switches
+            .chain([level, cpu, sanitizer, cache_size].into_iter().flatten())
+            .map(OsString::from)
+            .chain(link.flags())
+            .collect()
     }
 
     pub fn jobs(&self) -> NonZeroUsize {
@@ -143,11 +162,14 @@ impl CodeArgs {
             sanitizer: self.sanitizer(),
             jobs: self.jobs,
         };
-        let generated = timings.measure("codegen", || {
+        let cache_bytes = self.cache_size.unwrap_or(DEFAULT_CACHE_MEGABYTES).saturating_mul(1 << 20);
+        let cache = if self.no_cache { None } else { ObjectCache::new(cache_bytes) };
+        let services = Services { cache: cache.as_ref().map(|it| it as &dyn Cache), progress: Some(&progress::count) };
+        let generated = timings.measure(Phase::CODEGEN, || {
             if options.optimization == Optimization::None && !options.debug_info {
                 sparrow_codegen::streamline(program);
             }
-            sparrow_codegen::generate(program, sources, &options)
+            sparrow_codegen::generate_with(program, sources, &options, services)
         });
         generated.map_err(|error| reporter.fail(sources, &[*error]))
     }
@@ -160,7 +182,7 @@ impl CodeArgs {
         timings: &mut Timings,
     ) -> Result<Executable> {
         let objects = self.generate(program, sources, Format::Objects, reporter, timings)?;
-        timings.measure("link", || {
+        timings.measure(Phase::LINK, || {
             let folder = Temporary::folder()?;
             let path = self.link.link(&objects, self.sanitizer(), folder.path(), program, sources, reporter)?;
             Ok(Executable { path, _folder: folder })

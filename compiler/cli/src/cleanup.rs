@@ -16,6 +16,8 @@ use crate::{Failure, Result};
 /// A child that is still dying may add a file to a folder while the folder is being removed.
 const REMOVAL_ATTEMPTS: usize = 5;
 
+pub const TEMPORARY_FILE_PREFIX: &str = ".sparrow-";
+
 /// What an interrupt must deal with.
 struct Registry {
     temporaries: Vec<PathBuf>,
@@ -49,7 +51,7 @@ impl Temporary {
     pub fn file(folder: &Path, options: &fs::OpenOptions) -> io::Result<(Self, fs::File)> {
         let mut registry = registry();
         let create = |path: &Path| options.clone().write(true).create_new(true).open(path);
-        let (file, path) = tempfile::Builder::new().prefix(".sparrow-").make_in(folder, create)?.keep()?;
+        let (file, path) = tempfile::Builder::new().prefix(TEMPORARY_FILE_PREFIX).make_in(folder, create)?.keep()?;
         Ok((Self::register(&mut registry, path), file))
     }
 

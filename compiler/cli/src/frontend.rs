@@ -12,7 +12,7 @@ use sparrow_sema::{Compilation, Lowering, Options};
 use crate::levels::LevelArgs;
 use crate::loader::DiskLoader;
 use crate::report::Reporter;
-use crate::timings::Timings;
+use crate::timings::{Phase, Timings};
 use crate::{Failure, Result};
 
 /// The flags of every command that looks names up.
@@ -93,7 +93,7 @@ impl SourceArgs {
 
     /// Checks `file` and what it imports, and reports nothing yet. Exiting frees the result sooner than dropping it.
     pub fn check(&self, file: &Path, timings: &mut Timings) -> ManuallyDrop<Compilation> {
-        timings.measure("check", || {
+        timings.measure(Phase::CHECK, || {
             let mut compilation = ManuallyDrop::new(self.compilation(false));
             compilation.check_file(file);
             compilation
@@ -109,7 +109,7 @@ pub fn lower(
     reporter: &Reporter,
     timings: &mut Timings,
 ) -> Result<ManuallyDrop<Program>> {
-    let program = timings.measure("lower", || compilation.lower(lowering));
+    let program = timings.measure(Phase::LOWER, || compilation.lower(lowering));
     reporter.check(compilation.sources(), &levels.diagnostics(compilation))?;
     program.map(ManuallyDrop::new).ok_or(Failure::Reported)
 }

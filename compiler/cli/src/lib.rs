@@ -4,6 +4,7 @@
 //! `println!`, which panics on a closed pipe.
 
 pub mod backend;
+mod cache;
 pub mod cleanup;
 mod commands;
 mod crash;
@@ -15,6 +16,7 @@ pub mod link;
 pub mod loader;
 pub mod output;
 mod place;
+mod progress;
 pub mod report;
 pub mod testing;
 pub mod timings;

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use sparrow_syntax::{Diagnostic, Severity};
 
 use crate::cleanup::Temporary;
-use crate::{Failure, Result};
+use crate::{Failure, Result, progress};
 
 /// The name of standard output on the command line.
 pub const STDOUT: &str = "-";
@@ -32,7 +32,7 @@ pub fn print(bytes: &[u8]) -> Result<()> {
 
 /// A failure to write here could be reported nowhere.
 pub fn print_to_stderr(bytes: &[u8]) {
-    _ = io::stderr().write_all(bytes);
+    progress::interrupt_with(bytes);
 }
 
 /// Refuses an output that is one of `inputs`, or is named like a source file.

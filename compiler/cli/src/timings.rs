@@ -1,8 +1,21 @@
-//! How long each phase took, for `--timings`.
+//! The phases of a build, and how long each took, for `--timings`.
 
 use std::time::{Duration, Instant};
 
-use crate::output;
+use crate::{output, progress};
+
+#[derive(Clone, Copy)]
+pub struct Phase {
+    name: &'static str,
+    activity: &'static str,
+}
+
+impl Phase {
+    pub const CHECK: Self = Self { name: "check", activity: "checking" };
+    pub const LOWER: Self = Self { name: "lower", activity: "lowering" };
+    pub const CODEGEN: Self = Self { name: "codegen", activity: "generating code" };
+    pub const LINK: Self = Self { name: "link", activity: "linking" };
+}
 
 pub struct Timings {
     start: Instant,
@@ -16,10 +29,10 @@ impl Default for Timings {
 }
 
 impl Timings {
-    pub fn measure<T>(&mut self, phase: &'static str, work: impl FnOnce() -> T) -> T {
+    pub fn measure<T>(&mut self, phase: Phase, work: impl FnOnce() -> T) -> T {
         let start = Instant::now();
-        let result = work();
-        self.phases.push((phase, start.elapsed()));
+        let result = progress::during(phase.activity, self.start, work);
+        self.phases.push((phase.name, start.elapsed()));
         result
     }
 

@@ -1,6 +1,6 @@
 //! A check that fails inside the library names the line of the user's call, which is handed down as an argument.
 
-use sparrow_ir::{FunctionId, Linkage, Operation, Program};
+use sparrow_ir::{Function, FunctionId, Linkage, Operation, Program};
 
 /// For each function, whether it is in the library and reaches a check through direct calls within the library.
 pub fn find_blaming_functions(program: &Program) -> Vec<bool> {
@@ -27,4 +27,13 @@ pub fn find_blaming_functions(program: &Program) -> Vec<bool> {
         pending.append(&mut callers[id.index()]);
     }
     blames
+}
+
+/// Whether `function` has a check, or calls a function that `blames` its caller for one.
+pub fn needs_place(function: &Function, blames: &[bool]) -> bool {
+    function.body.iter().flat_map(|body| body.instructions.values()).any(|instruction| match instruction.operation {
+        Operation::Check { .. } => true,
+        Operation::Call { function, .. } => blames[function.index()],
+        _ => false,
+    })
 }

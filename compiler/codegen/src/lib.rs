@@ -1,7 +1,8 @@
 //! From a [`Program`] to machine code, through LLVM.
 //!
-//! `plan` decides which entry points each function has and which LLVM module holds them. A `unit` builds one such
-//! module, and `machine` optimises it and emits it into memory. This crate touches no file.
+//! `plan` decides which entry points each function has, which functions are the same (`identity`), and which part of
+//! the program holds each (`partition`). Unless the cache has a part's `key`, a `unit` builds its LLVM module, and
+//! `machine` optimises that and emits it into memory. This crate touches no file.
 
 mod abi;
 mod backend_code;
@@ -9,32 +10,36 @@ mod blame;
 mod block_order;
 mod c_library;
 mod debug;
+mod digest;
 mod function;
+mod graph;
+mod identity;
+mod key;
 mod line_table;
 mod machine;
+mod partition;
 mod passes;
 mod plan;
 mod prototype;
+mod shape;
 mod streamline;
 mod symbols;
 mod text_pool;
 mod unit;
+mod weight;
+mod workers;
 
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{mem, panic, thread};
 
-use inkwell::context::Context;
 use sparrow_ir::{Program, Sanitizer};
 use sparrow_syntax::{Diagnostic, SourceMap};
 
 pub use crate::c_library::system_cube_root;
-use crate::machine::Machine;
+pub use crate::digest::Digest;
 use crate::plan::Plan;
 pub use crate::streamline::streamline;
-use crate::unit::Unit;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Optimization {
     #[default]
     None,
@@ -44,7 +49,7 @@ pub enum Optimization {
     Size,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Cpu {
     /// Any processor of this machine's architecture.
     #[default]
@@ -53,9 +58,9 @@ pub enum Cpu {
     Native,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Format {
-    /// Objects to be linked together. Their number depends on the program and the optimisation alone.
+    /// Objects to be linked together. Their number depends on neither the threads nor the cache.
     #[default]
     Objects,
     SingleObject,
@@ -63,7 +68,7 @@ pub enum Format {
     LlvmText,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Hash)]
 pub struct Options {
     pub format: Format,
     pub optimization: Optimization,
@@ -84,43 +89,32 @@ impl Options {
 /// A fault of the program that only this phase can find, such as a mistake in its LLVM assembly.
 pub type Error = Box<Diagnostic>;
 
-/// LLVM recurses over long chains of instructions and blocks. Pages that it does not reach cost nothing.
-const STACK_SIZE: usize = 256 << 20;
+/// Objects from earlier runs of this very build of the compiler. It may forget any of them.
+pub trait Cache: Sync {
+    fn load(&self, key: Digest) -> Option<Vec<u8>>;
+    fn store(&self, key: Digest, object: &[u8]);
+}
+
+/// What the caller lends to the work. None of it changes the output.
+#[derive(Clone, Copy, Default)]
+pub struct Services<'a> {
+    pub cache: Option<&'a dyn Cache>,
+    /// It is told how many parts are done, and how many there are.
+    pub progress: Option<&'a (dyn Fn(usize, usize) + Sync)>,
+}
 
 /// The contents of the output files: exactly one, unless the format is [`Format::Objects`].
 ///
 /// The last LLVM module of each thread is leaked, since a compiler exits sooner than it could free it.
 pub fn generate(program: &Program, sources: &SourceMap, options: &Options) -> Result<Vec<Vec<u8>>, Error> {
-    let plan = Plan::new(program, sources, options)?;
-    let next_part = AtomicUsize::new(0);
-    let jobs = options.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-    let work = || generate_parts(&plan, &next_part);
-    let mut outputs = thread::scope(|scope| {
-        let spawn = |_| thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work).ok();
-        let workers: Vec<_> = (0..jobs.min(plan.parts.len())).map_while(spawn).collect();
-        if workers.is_empty() {
-            return work();
-        }
-        workers.into_iter().flat_map(|worker| worker.join().unwrap_or_else(|why| panic::resume_unwind(why))).collect()
-    });
-    outputs.sort_by_key(|&(part, _)| part);
-    outputs.into_iter().map(|(_, output)| output).collect()
+    generate_with(program, sources, options, Services::default())
 }
 
-/// Takes parts until none is left, and gives each one's number and output.
-fn generate_parts(plan: &Plan, next_part: &AtomicUsize) -> Vec<(usize, Result<Vec<u8>, Error>)> {
-    let machine = Machine::new(plan.options);
-    let mut outputs = Vec::new();
-    let mut part = next_part.fetch_add(1, Ordering::Relaxed);
-    while part < plan.parts.len() {
-        let context = Context::create();
-        let module = machine.create_module(&context);
-        outputs.push((part, Unit::build(plan, part, &context, &module).map(|()| machine.compile(&module))));
-        part = next_part.fetch_add(1, Ordering::Relaxed);
-        if part >= plan.parts.len() {
-            mem::forget(module);
-            mem::forget(context);
-        }
-    }
-    outputs
+pub fn generate_with(
+    program: &Program,
+    sources: &SourceMap,
+    options: &Options,
+    services: Services,
+) -> Result<Vec<Vec<u8>>, Error> {
+    workers::generate_parts(&Plan::new(program, sources, options)?, services)
 }

@@ -16,6 +16,7 @@ use sparrow_ir::FunctionId;
 use sparrow_syntax::FileId;
 
 use crate::prototype::attribute;
+use crate::symbols::internal_name;
 use crate::unit::Unit;
 
 const STRETCH_SIZE: usize = 16;
@@ -37,12 +38,12 @@ pub fn address<'ctx>(unit: &Unit<'_, 'ctx>, part: usize) -> PointerValue<'ctx> {
     if !unit.plan.has_line_tables || part == unit.plan.parts.len() {
         return unit.context.ptr_type(AddressSpace::default()).const_null();
     }
-    let name = symbol(part);
+    let name = symbol(unit, part);
     unit.module.get_global(&name).unwrap_or_else(|| declare(unit, unit.context.i8_type(), &name)).as_pointer_value()
 }
 
-fn symbol(part: usize) -> String {
-    format!("spr.lines{part}")
+fn symbol(unit: &Unit, part: usize) -> String {
+    internal_name("lines", "l", unit.plan.parts[part].label)
 }
 
 fn declare<'ctx>(unit: &Unit<'_, 'ctx>, ty: impl BasicType<'ctx>, name: &str) -> GlobalValue<'ctx> {
@@ -97,14 +98,14 @@ impl<'ctx> LineTable<'ctx> {
         let table = declare(unit, contents.get_type(), "");
         table.set_initializer(&contents);
         // Code that asked for the table did not know its type.
-        if let Some(declaration) = module.get_global(&symbol(part)) {
+        if let Some(declaration) = module.get_global(&symbol(unit, part)) {
             declaration.as_pointer_value().replace_all_uses_with(table.as_pointer_value());
             #[allow(unsafe_code, reason = "nothing refers to the declaration any more")]
             unsafe {
                 declaration.delete();
             }
         }
-        table.set_name(&symbol(part));
+        table.set_name(&symbol(unit, part));
     }
 }
 

@@ -25,6 +25,26 @@ impl Architecture {
     pub const NATIVE: Self = if cfg!(target_arch = "aarch64") { Self::Aarch64 } else { Self::X86_64 };
 }
 
+/// What the code may assume of the processor, in LLVM's words.
+#[derive(Hash)]
+pub struct Processor {
+    name: String,
+    features: String,
+}
+
+impl Processor {
+    pub fn new(cpu: Cpu) -> Self {
+        let (name, features) = match (cpu, Architecture::NATIVE) {
+            (Cpu::Native, _) => {
+                (TargetMachine::get_host_cpu_name().to_string(), TargetMachine::get_host_cpu_features().to_string())
+            }
+            (Cpu::Generic, Architecture::X86_64) => ("x86-64".to_owned(), String::new()),
+            (Cpu::Generic, Architecture::Aarch64) => ("generic".to_owned(), "+neon".to_owned()),
+        };
+        Self { name, features }
+    }
+}
+
 pub struct Machine<'a> {
     target: TargetMachine,
     options: &'a Options,
@@ -33,13 +53,7 @@ pub struct Machine<'a> {
 impl<'a> Machine<'a> {
     pub fn new(options: &'a Options) -> Self {
         initialize_native_target();
-        let (cpu, features) = match (options.cpu, Architecture::NATIVE) {
-            (Cpu::Native, _) => {
-                (TargetMachine::get_host_cpu_name().to_string(), TargetMachine::get_host_cpu_features().to_string())
-            }
-            (Cpu::Generic, Architecture::X86_64) => ("x86-64".to_owned(), String::new()),
-            (Cpu::Generic, Architecture::Aarch64) => ("generic".to_owned(), "+neon".to_owned()),
-        };
+        let Processor { name, features } = Processor::new(options.cpu);
         let level = match options.optimization {
             Optimization::None => OptimizationLevel::None,
             Optimization::Basic => OptimizationLevel::Less,
@@ -49,7 +63,7 @@ impl<'a> Machine<'a> {
         let triple = TargetMachine::get_default_triple();
         let target = Target::from_triple(&triple)
             .expect("the native target is initialised")
-            .create_target_machine(&triple, &cpu, &features, level, RelocMode::PIC, CodeModel::Default)
+            .create_target_machine(&triple, &name, &features, level, RelocMode::PIC, CodeModel::Default)
             .expect("the native target has a machine");
         Self { target, options }
     }

@@ -1,21 +1,14 @@
 //! What all the LLVM modules of a program must agree on: each function's entry points, and who defines them.
 
-use std::ops::Range;
-
-use rustc_hash::FxHashMap;
-use sparrow_ir::{Body, Function, FunctionId, Linkage, Operand, Operation, Primitive, Program};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sparrow_ir::{Function, FunctionId, Linkage, Operation, Primitive, Program};
 use sparrow_syntax::{Diagnostic, SourceMap};
 
+use crate::graph::Graph;
+use crate::identity::{Circumstances, Identities};
+use crate::partition::{Part, Partition, Role};
 use crate::text_pool::TextPool;
-use crate::{Error, Format, Options, blame};
-
-/// About this many instructions make a part: enough to hide the fixed cost of an LLVM module and an object file.
-const PART_WEIGHT: usize = 8_000;
-const MAX_PARTS: usize = 256;
-
-/// What a block and a function cost to compile, in instructions.
-const BLOCK_WEIGHT: usize = 3;
-const FUNCTION_WEIGHT: usize = 20;
+use crate::{Error, Format, Options, blame, weight};
 
 /// Parts of LLVM's optimiser take quadratic time in the size of a function. Only generated code is this large.
 const MOST_INSTRUCTIONS_OPTIMIZED: usize = 60_000;
@@ -34,30 +27,44 @@ pub struct Plan<'a> {
     pub program: &'a Program,
     pub sources: &'a SourceMap,
     pub options: &'a Options,
-    /// The indices of the functions that each LLVM module defines. The first also defines all variables and data.
-    pub parts: Vec<Range<usize>>,
+    /// Its references lead to representatives.
+    pub graph: Graph,
+    pub identities: Identities,
+    pub parts: Vec<Part>,
     pub exports: FxHashMap<&'a str, FunctionId>,
     pub text_pool: Option<TextPool>,
     pub has_line_tables: bool,
-    address_taken: Vec<bool>,
     blames_caller: Vec<bool>,
-    call_sites: Vec<u32>,
 }
 
 impl<'a> Plan<'a> {
     pub fn new(program: &'a Program, sources: &'a SourceMap, options: &'a Options) -> Result<Self, Error> {
-        let splits = options.format == Format::Objects && !options.optimizes() && program.backend_code.is_empty();
+        let exports = exports(program)?;
+        let has_line_tables = !options.optimizes() && uses(program, Primitive::LineTable);
+        let blames_caller = blame::find_blaming_functions(program);
+        // The optimiser does best with a whole program, and with instances that each have their own callers.
+        let saves_time = !options.optimizes() || !weight::is_optimized_whole(program);
+        let merges = saves_time && !options.debug_info;
+        let splits = saves_time && options.format == Format::Objects && program.backend_code.is_empty();
+
+        let mut graph = Graph::new(program);
+        let circumstances = Circumstances { blames_caller: &blames_caller, has_line_tables, merges };
+        let identities = Identities::new(program, sources, options, &graph, &circumstances);
+        graph.redirect(&identities.representatives);
+        let partition = Partition { program, graph: &graph, identities: &identities, optimizes: options.optimizes() };
+        let parts = if splits { partition.split() } else { partition.whole() };
+        let text_pool = TextPool::new(program, parts.len() > 1);
         Ok(Self {
             program,
             sources,
             options,
-            parts: partition(program, if splits { MAX_PARTS } else { 1 }),
-            exports: exports(program)?,
-            text_pool: TextPool::new(program),
-            has_line_tables: !options.optimizes() && uses(program, Primitive::LineTable),
-            address_taken: find_taken_addresses(program),
-            call_sites: if options.optimizes() { count_call_sites(program) } else { Vec::new() },
-            blames_caller: blame::find_blaming_functions(program),
+            graph,
+            identities,
+            parts,
+            exports,
+            text_pool,
+            has_line_tables,
+            blames_caller,
         })
     }
 
@@ -70,24 +77,34 @@ impl<'a> Plan<'a> {
         body.is_some_and(|body| body.instructions.len() > MOST_INSTRUCTIONS_OPTIMIZED)
     }
 
-    /// A small library function with one caller, such as a stage of a pipeline. LLVM would inline it in the end, but
-    /// only after reshaping its loops without knowing their bounds.
-    pub fn is_inlined_first(&self, id: FunctionId) -> bool {
-        let Function { in_library, body, .. } = &self.program.functions[id];
-        let is_small = body.as_ref().is_some_and(|body| body.instructions.len() <= MOST_INSTRUCTIONS_INLINED_FIRST);
-        *in_library && is_small && !self.has_c_entry(id) && self.call_sites[id.index()] == 1
+    /// The small library functions with one caller in `part`, such as the stages of a pipeline. LLVM would inline them in
+    /// the end, but only after reshaping their loops without knowing their bounds.
+    pub fn inlined_first(&self, part: &Part) -> FxHashSet<FunctionId> {
+        if !self.options.optimizes() {
+            return FxHashSet::default();
+        }
+        let mut calls = FxHashMap::<FunctionId, u32>::default();
+        for reference in part.functions.iter().flat_map(|&(id, _)| self.graph.references(id)) {
+            *calls.entry(reference.function).or_default() += 1;
+        }
+        let qualifies = |&(id, role): &(FunctionId, Role)| {
+            let Function { in_library, body, .. } = &self.program.functions[id];
+            let is_small = body.as_ref().is_some_and(|body| body.instructions.len() <= MOST_INSTRUCTIONS_INLINED_FIRST);
+            *in_library && is_small && role == Role::Local && !self.graph.has_c_entry(id) && calls.get(&id) == Some(&1)
+        };
+        part.functions.iter().copied().filter(qualifies).map(|(id, _)| id).collect()
     }
 
     /// The entry that direct calls use.
     pub fn direct_entry(&self, function: FunctionId) -> Entry {
-        let has_c_entry = self.has_c_entry(function);
+        let has_c_entry = self.graph.has_c_entry(function);
         if has_c_entry && !self.blames_caller[function.index()] { Entry::C } else { Entry::Private }
     }
 
     pub fn entries(&self, function: FunctionId) -> &'static [Entry] {
         match self.direct_entry(function) {
             Entry::C => &[Entry::C],
-            Entry::Private if self.has_c_entry(function) => &[Entry::Private, Entry::C],
+            Entry::Private if self.graph.has_c_entry(function) => &[Entry::Private, Entry::C],
             Entry::Private => &[Entry::Private],
         }
     }
@@ -96,10 +113,6 @@ impl<'a> Plan<'a> {
     pub fn takes_place(&self, function: FunctionId, entry: Entry) -> bool {
         entry == Entry::Private && self.blames_caller[function.index()]
     }
-
-    fn has_c_entry(&self, function: FunctionId) -> bool {
-        self.program.functions[function].linkage != Linkage::Internal || self.address_taken[function.index()]
-    }
 }
 
 pub fn uses(program: &Program, primitive: Primitive) -> bool {
@@ -107,25 +120,6 @@ pub fn uses(program: &Program, primitive: Primitive) -> bool {
     let bodies = program.functions.values().iter().rev().filter_map(|function| function.body.as_ref());
     let mut instructions = bodies.flat_map(|body| body.instructions.values());
     instructions.any(|it| matches!(it.operation, Operation::Primitive { op, .. } if op == primitive))
-}
-
-/// Cuts the functions into runs of about equal cost.
-fn partition(program: &Program, max_parts: usize) -> Vec<Range<usize>> {
-    let body_weight = |body: &Body| FUNCTION_WEIGHT + body.instructions.len() + BLOCK_WEIGHT * body.blocks.len();
-    let weight = |function: &Function| function.body.as_ref().map_or(0, body_weight);
-    let total: usize = program.functions.values().iter().map(weight).sum();
-    let part_weight = total.div_ceil(total.div_ceil(PART_WEIGHT).clamp(1, max_parts));
-    let mut parts = Vec::new();
-    let (mut start, mut filled) = (0, 0);
-    for (id, function) in program.functions.iter() {
-        if filled >= part_weight && function.body.is_some() {
-            parts.push(start..id.index());
-            (start, filled) = (id.index(), 0);
-        }
-        filled += weight(function);
-    }
-    parts.push(start..program.functions.len());
-    parts
 }
 
 fn exports(program: &Program) -> Result<FxHashMap<&str, FunctionId>, Error> {
@@ -146,32 +140,4 @@ fn exports(program: &Program) -> Result<FxHashMap<&str, FunctionId>, Error> {
         }
     }
     Ok(exports)
-}
-
-fn find_taken_addresses(program: &Program) -> Vec<bool> {
-    let mut taken = vec![false; program.functions.len()];
-    let mut visit = |operand| {
-        if let Operand::Function(function) = operand {
-            taken[function.index()] = true;
-        }
-    };
-    program.constructor.map(Operand::Function).into_iter().for_each(&mut visit);
-    for body in program.functions.values().iter().filter_map(|function| function.body.as_ref()) {
-        for instruction in body.instructions.values() {
-            instruction.operation.for_each_operand(&mut visit);
-        }
-        body.blocks.values().iter().filter_map(|block| block.terminator.operand()).for_each(&mut visit);
-    }
-    taken
-}
-
-fn count_call_sites(program: &Program) -> Vec<u32> {
-    let mut counts = vec![0; program.functions.len()];
-    let bodies = program.functions.values().iter().filter_map(|function| function.body.as_ref());
-    for instruction in bodies.flat_map(|body| body.instructions.values()) {
-        if let Operation::Call { function, .. } = instruction.operation {
-            counts[function.index()] += 1;
-        }
-    }
-    counts
 }

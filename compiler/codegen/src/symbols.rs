@@ -5,13 +5,17 @@ use std::rc::Rc;
 use inkwell::GlobalVisibility;
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
+use inkwell::llvm_sys::core::LLVMAddAlias2;
 use inkwell::module::{Linkage as LlvmLinkage, Module};
-use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, GlobalValue, PointerValue};
+use inkwell::types::AsTypeRef;
+use inkwell::values::{AsValueRef, BasicValue, BasicValueEnum, FunctionValue, GlobalValue, PointerValue};
 use rustc_hash::{FxHashMap, FxHashSet};
 use sparrow_ir::{DataId, Function, FunctionId, GlobalId, Inlining, Linkage, Passing, Scalar};
 use sparrow_syntax::{FileId, Span};
 
 use crate::abi::Convention;
+use crate::digest::Digest;
+use crate::partition::{Part, Role};
 use crate::plan::{Entry, Plan};
 use crate::prototype::{Prototype, attribute, bytes_type};
 use crate::{Optimization, c_library};
@@ -30,6 +34,8 @@ pub struct Symbols<'a, 'ctx> {
     plan: &'a Plan<'a>,
     context: &'ctx Context,
     module: &'a Module<'ctx>,
+    roles: FxHashMap<FunctionId, Role>,
+    inlined_first: FxHashSet<FunctionId>,
     backend_functions: FxHashSet<String>,
     definition_attributes: Vec<Attribute>,
     own_functions: FxHashMap<(FunctionId, Entry), (FunctionValue<'ctx>, Rc<Prototype<'ctx>>)>,
@@ -44,6 +50,7 @@ pub struct Symbols<'a, 'ctx> {
 impl<'a, 'ctx> Symbols<'a, 'ctx> {
     pub fn new(
         plan: &'a Plan<'a>,
+        part: &Part,
         context: &'ctx Context,
         module: &'a Module<'ctx>,
         backend_functions: FxHashSet<String>,
@@ -52,6 +59,8 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
             plan,
             context,
             module,
+            roles: part.functions.iter().copied().collect(),
+            inlined_first: plan.inlined_first(part),
             backend_functions,
             definition_attributes: definition_attributes(plan, context),
             own_functions: FxHashMap::default(),
@@ -65,6 +74,7 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
     }
 
     pub fn function(&mut self, id: FunctionId, entry: Entry) -> Callee<'ctx> {
+        let id = self.plan.identities.representatives[id.index()];
         let function = &self.plan.program.functions[id];
         if function.linkage != Linkage::Imported {
             let (value, prototype) = self.own_function(id, entry);
@@ -93,7 +103,7 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
                 value.remove_enum_attribute(AttributeLoc::Function, Attribute::get_named_enum_kind_id("optsize"));
                 &["noinline", "optnone"]
             }
-            Inlining::Default if self.plan.is_inlined_first(id) => &["alwaysinline"],
+            Inlining::Default if self.inlined_first.contains(&id) => &["alwaysinline"],
             Inlining::Default => &[],
             Inlining::Always => &["alwaysinline"],
             Inlining::Never => &["noinline"],
@@ -116,14 +126,24 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
             Entry::Private => Convention::Simple,
         };
         let prototype = Prototype::new(self.context, &function.signature, convention, self.plan.takes_place(id, entry));
+        let role = self.roles.get(&id).copied();
         let value = if function.linkage == Linkage::Exported {
             self.module.add_function(&function.name, prototype.ty, None)
         } else {
-            let kind = if entry == Entry::C { "c" } else { "" };
-            let value = self.module.add_function(&internal_name(&function.name, kind, id.index()), prototype.ty, None);
-            self.keep_inside_program(value.as_global_value());
+            let name =
+                internal_name(&function.name, if entry == Entry::C { "c" } else { "" }, self.plan.identities.label(id));
+            let value = self.module.add_function(&name, prototype.ty, None);
+            limit_reach(value.as_global_value(), role == Some(Role::Local));
             value
         };
+        if role == Some(Role::Borrowed) {
+            value.set_linkage(LlvmLinkage::AvailableExternally);
+        } else if role.is_none() && self.plan.options.optimizes() {
+            // What its definition would tell the optimiser.
+            for name in ["nounwind"].into_iter().chain((function.inlining == Inlining::Cold).then_some("cold")) {
+                value.add_attribute(AttributeLoc::Function, attribute(self.context, name, 0));
+            }
+        }
         let declared = (value, Rc::new(prototype));
         self.own_functions.insert((id, entry), declared.clone());
         declared
@@ -170,25 +190,26 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
         }
         let global = &self.plan.program.globals[id];
         let known = if global.imported { self.find_symbol(&global.name) } else { None };
-        let address = known.unwrap_or_else(|| self.declare_global(id).as_pointer_value());
+        let address = known.unwrap_or_else(|| self.declare_global(id, Role::Shared).as_pointer_value());
         self.globals.insert(id, address);
         address
     }
 
-    pub fn define_global(&mut self, id: GlobalId) -> GlobalValue<'ctx> {
-        let value = self.declare_global(id);
+    pub fn define_global(&mut self, id: GlobalId, role: Role) -> GlobalValue<'ctx> {
+        let value = self.declare_global(id, role);
         value.set_initializer(&value.get_value_type().into_array_type().const_zero());
         self.globals.insert(id, value.as_pointer_value());
         value
     }
 
-    fn declare_global(&self, id: GlobalId) -> GlobalValue<'ctx> {
+    fn declare_global(&self, id: GlobalId, role: Role) -> GlobalValue<'ctx> {
         let global = &self.plan.program.globals[id];
-        let name = if global.imported { global.name.clone() } else { internal_name(&global.name, "g", id.index()) };
+        let label = self.plan.identities.storage.global(id);
+        let name = if global.imported { global.name.clone() } else { internal_name(&global.name, "g", label) };
         let value = self.module.add_global(bytes_type(self.context, global.layout.size), None, &name);
         value.set_alignment(global.layout.align);
         if !global.imported {
-            self.keep_inside_program(value);
+            limit_reach(value, role == Role::Local);
         }
         value
     }
@@ -197,12 +218,16 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
         if let Some(&address) = self.data.get(&id) {
             return address;
         }
-        if let Some(address) = self.pooled(id) {
-            return address;
-        }
-        let size = self.plan.program.data[id].bytes.len() as u32;
-        let value = self.module.add_global(bytes_type(self.context, size), None, "");
+        // The first part defines it. The optimiser is still shown what it holds.
+        let value = if self.plan.options.optimizes() {
+            let value = self.add_data(id);
+            value.set_linkage(LlvmLinkage::AvailableExternally);
+            value
+        } else {
+            self.module.add_global(bytes_type(self.context, self.plan.program.data[id].bytes.len() as u32), None, "")
+        };
         self.share_data(id, value);
+        self.data.insert(id, value.as_pointer_value());
         value.as_pointer_value()
     }
 
@@ -235,9 +260,23 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
     }
 
     pub fn define_data(&mut self, id: DataId) {
-        if self.pooled(id).is_some() {
-            return;
+        let pooled = self.pooled(id);
+        let address = pooled.unwrap_or_else(|| self.add_data(id).as_pointer_value());
+        self.data.insert(id, address);
+        if self.plan.is_split() {
+            self.share_data(id, self.add_alias(address));
         }
+    }
+
+    fn add_alias(&self, address: PointerValue<'ctx>) -> GlobalValue<'ctx> {
+        let (module, ty) = (self.module.as_mut_ptr(), self.context.i8_type().as_type_ref());
+        #[allow(unsafe_code, reason = "inkwell has no aliases; the address is a constant of this module")]
+        unsafe {
+            GlobalValue::new(LLVMAddAlias2(module, ty, 0, address.as_value_ref(), c"".as_ptr()))
+        }
+    }
+
+    fn add_data(&mut self, id: DataId) -> GlobalValue<'ctx> {
         let data = &self.plan.program.data[id];
         let mut fields: Vec<BasicValueEnum> = Vec::new();
         let mut done = 0;
@@ -249,19 +288,13 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
         }
         fields.push(self.context.const_string(&data.bytes[done..], false).into());
         let contents = if let [only] = fields[..] { only } else { self.context.const_struct(&fields, true).into() };
-        let value = self.add_constant(contents, data.align);
-        if self.plan.is_split() {
-            value.set_linkage(LlvmLinkage::External);
-            self.share_data(id, value);
-        }
-        self.data.insert(id, value.as_pointer_value());
+        self.add_constant(contents, data.align)
     }
 
     /// Data has one address in all the modules of a program, which know it by a name.
-    fn share_data(&mut self, id: DataId, value: GlobalValue<'ctx>) {
-        value.set_name(&internal_name("data", "d", id.index()));
-        self.keep_inside_program(value);
-        self.data.insert(id, value.as_pointer_value());
+    fn share_data(&self, id: DataId, value: GlobalValue<'ctx>) {
+        value.set_name(&internal_name("data", "d", self.plan.identities.storage.data(id)));
+        limit_reach(value, false);
     }
 
     /// The text `FILE:LINE`.
@@ -310,19 +343,24 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
     }
 
     pub fn keep_inside_program(&self, value: GlobalValue<'ctx>) {
-        if self.plan.is_split() {
-            value.set_visibility(GlobalVisibility::Hidden);
-        } else {
-            value.set_linkage(LlvmLinkage::Internal);
-        }
+        limit_reach(value, !self.plan.is_split());
     }
 }
 
-/// A unique symbol that no C name can equal, such as `spr.push.12`.
-fn internal_name(name: &str, kind: &str, index: usize) -> String {
+/// Keeps a symbol to its module if it `is_local`, and otherwise to the program.
+fn limit_reach(value: GlobalValue, is_local: bool) {
+    if is_local {
+        value.set_linkage(LlvmLinkage::Internal);
+    } else {
+        value.set_visibility(GlobalVisibility::Hidden);
+    }
+}
+
+/// A unique symbol that no C name can equal, such as `spr.push.5f1d03a7c2e4b968`.
+pub fn internal_name(name: &str, kind: &str, label: Digest) -> String {
     // Linkers read what follows `@` as a version, and assemblers disagree about escapes.
     let name = name.replace(|c: char| matches!(c, '@' | '"' | '\\') || c.is_control(), "_");
-    format!("spr.{name}.{kind}{index}")
+    format!("spr.{name}.{kind}{:016x}", label.short())
 }
 
 fn definition_attributes(plan: &Plan, context: &Context) -> Vec<Attribute> {

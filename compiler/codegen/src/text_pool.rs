@@ -4,6 +4,8 @@ use sparrow_ir::{DataId, Primitive, Program};
 
 use crate::plan::uses;
 
+const LEAST_SIZE_STEP: usize = 16 << 10;
+
 pub struct TextPool {
     pub bytes: Vec<u8>,
     offsets: Vec<Option<u64>>,
@@ -11,7 +13,7 @@ pub struct TextPool {
 
 impl TextPool {
     /// `None` if the program never asks whether an address is writable.
-    pub fn new(program: &Program) -> Option<Self> {
+    pub fn new(program: &Program, is_shared: bool) -> Option<Self> {
         if !uses(program, Primitive::IsWritable) {
             return None;
         }
@@ -22,6 +24,11 @@ impl TextPool {
             if is_text {
                 pool.bytes.extend(&data.bytes);
             }
+        }
+        // The code of every part holds the size, which a new literal should seldom change.
+        if is_shared {
+            let step = (pool.bytes.len().next_power_of_two() / 8).max(LEAST_SIZE_STEP);
+            pool.bytes.resize(pool.bytes.len().next_multiple_of(step), 0);
         }
         Some(pool)
     }

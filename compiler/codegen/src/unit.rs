@@ -5,11 +5,12 @@ use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
 use inkwell::values::{InstructionValue, MetadataValue};
 use rustc_hash::FxHashMap;
-use sparrow_ir::{FunctionId, Region};
+use sparrow_ir::Region;
 
 use crate::backend_code::BackendCode;
 use crate::debug::DebugInfo;
 use crate::line_table::LineTable;
+use crate::partition::Part;
 use crate::plan::{Entry, Plan};
 use crate::symbols::Symbols;
 use crate::{Error, function};
@@ -42,17 +43,20 @@ impl<'a, 'ctx> Unit<'a, 'ctx> {
             context,
             module,
             builder: context.create_builder(),
-            symbols: Symbols::new(plan, context, module, backend_code.defined_functions()),
+            symbols: Symbols::new(plan, &plan.parts[part], context, module, backend_code.defined_functions()),
             debug_info: plan.options.debug_info.then(|| DebugInfo::new(plan, context, module)),
             line_table: plan.has_line_tables.then(LineTable::default),
             region_tags: FxHashMap::default(),
         };
         unit.symbols.add_text_pool(part == 0);
         if part == 0 {
-            unit.define_storage();
+            plan.program.data.ids().for_each(|id| unit.symbols.define_data(id));
+        }
+        unit.define_globals(&plan.parts[part]);
+        if part == 0 {
             unit.register_constructor();
         }
-        for id in plan.parts[part].clone().map(FunctionId::from_index) {
+        for &(id, _) in &plan.parts[part].functions {
             let Some(body) = &plan.program.functions[id].body else { continue };
             for &entry in plan.entries(id) {
                 function::define(&mut unit, id, entry, body).expect("the IR is well formed");
@@ -67,13 +71,11 @@ impl<'a, 'ctx> Unit<'a, 'ctx> {
         backend_code.link_into(module)
     }
 
-    fn define_storage(&mut self) {
-        for id in self.plan.program.data.ids() {
-            self.symbols.define_data(id);
-        }
-        for (id, global) in self.plan.program.globals.iter().filter(|(_, global)| !global.imported) {
-            let value = self.symbols.define_global(id);
-            if let (Some(debug_info), Some(variable)) = (&mut self.debug_info, &global.variable) {
+    fn define_globals(&mut self, part: &Part) {
+        for &(id, role) in &part.globals {
+            let value = self.symbols.define_global(id, role);
+            if let (Some(debug_info), Some(variable)) = (&mut self.debug_info, &self.plan.program.globals[id].variable)
+            {
                 debug_info.describe_global(value, variable);
             }
         }

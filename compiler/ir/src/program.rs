@@ -38,7 +38,7 @@ pub struct Program {
 }
 
 /// One of LLVM's tools that watch a running program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sanitizer {
     Address,
     Thread,

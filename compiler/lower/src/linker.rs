@@ -23,7 +23,7 @@ pub struct Linker {
     texts: FxHashMap<Box<[u8]>, DataId>,
     /// A table that is used in many places is stored once.
     blobs: FxHashMap<Data, DataId>,
-    regions: FxHashMap<(DatatypeId, u32), Region>,
+    pub(crate) regions: FxHashMap<(DatatypeId, u32), Region>,
     /// Those whose fields the program may also reach other than by name.
     pub(crate) exposed_regions: FxHashSet<Region>,
     /// Those whose bytes it may also use as another type's.

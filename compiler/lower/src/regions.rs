@@ -1,11 +1,20 @@
 //! The alias classes of `[unaliased]` datatypes. A field keeps its class only if the whole program reaches it by its
 //! name alone: one reference to it anywhere, and it is ordinary memory everywhere.
+//!
+//! In the end a class is numbered by the structure of its datatype. Instances for types that are laid out alike then
+//! have the same code, and an edit elsewhere does not change it. Two classes that share a number only lose precision.
 
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use sparrow_hir::*;
 use sparrow_ir::{Operand, Operation, Region};
 use sparrow_syntax::Span;
 
 use crate::{Binding, Lowerer};
+
+/// How many references deep two datatypes may differ, and still get different classes.
+const REFERENCES_FOLLOWED: u32 = 3;
 
 impl Lowerer<'_> {
     /// The operand of `place`, for loads and stores that carry the region that comes with it.
@@ -59,7 +68,8 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Moves the loads and stores of exposed regions to the general one, once all functions are lowered.
+    /// Moves the loads and stores of exposed regions to the general one and renumbers the rest, once all functions are
+    /// lowered.
     pub(crate) fn merge_exposed_regions(&mut self) {
         let mut shared: Vec<Type> = self.linker().retyped.iter().copied().collect();
         for datatype in self.hir().datatypes.values() {
@@ -84,16 +94,61 @@ impl Lowerer<'_> {
             }
             shared.extend(parts.into_iter().filter(|&part| self.linker().retyped.insert(part)));
         }
+        let numbers = self.final_regions();
         let linker = self.linker();
         for body in linker.finished.iter_mut().filter_map(|(_, function)| function.body.as_mut()) {
             for id in body.instructions.ids() {
                 if let Operation::Load { region, .. } | Operation::Store { region, .. } =
                     &mut body.instructions[id].operation
-                    && linker.exposed_regions.contains(region)
+                    && *region != Region::GENERAL
                 {
-                    *region = Region::GENERAL;
+                    *region = numbers.get(region).copied().unwrap_or(Region::GENERAL);
                 }
             }
         }
+    }
+
+    /// What becomes of each region that is not exposed.
+    fn final_regions(&mut self) -> FxHashMap<Region, Region> {
+        let linker = self.linker();
+        let mut regions = std::mem::take(&mut linker.regions);
+        regions.retain(|_, region| !linker.exposed_regions.contains(region));
+        let mut structures = Structures { hir: self.hir(), known: FxHashMap::default() };
+        let renumber = |((datatype, field), region)| {
+            let structure = structures.of(Type::of(datatype), REFERENCES_FOLLOWED);
+            let name = structures.hir.datatypes[datatype].name.as_str();
+            (region, Region(FxBuildHasher.hash_one((name, structure, field)) as u32))
+        };
+        regions.into_iter().map(renumber).collect()
+    }
+}
+
+/// Hashes of how types are laid out, whatever they are called.
+struct Structures<'a> {
+    hir: &'a Program,
+    known: FxHashMap<(DatatypeId, u32), u64>,
+}
+
+impl Structures<'_> {
+    fn of(&mut self, ty: Type, references_left: u32) -> u64 {
+        let Some(references_left) = references_left.checked_sub(ty.depth()) else { return 0 };
+        let key = (ty.datatype(), references_left);
+        let structure = self.known.get(&key).copied().unwrap_or_else(|| with_stack(|| self.of_datatype(key.0, key.1)));
+        self.known.insert(key, structure);
+        FxBuildHasher.hash_one((structure, ty.depth()))
+    }
+
+    fn of_datatype(&mut self, datatype: DatatypeId, references_left: u32) -> u64 {
+        let Datatype { representation, ref fields, layout, .. } = self.hir.datatypes[datatype];
+        let mut hasher = FxBuildHasher.build_hasher();
+        layout.hash(&mut hasher);
+        let mut add = |ty| self.of(ty, references_left).hash(&mut hasher);
+        match representation {
+            Representation::Scalar(scalar) => scalar.hash(&mut hasher),
+            Representation::Storage { element, .. } => add(element),
+            Representation::Fields if layout.is_some() => fields.iter().for_each(|field| add(field.ty)),
+            _ => {}
+        }
+        hasher.finish()
     }
 }

@@ -49,8 +49,15 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     }
 }
 
+/// No random program is built twice, so its objects would only push the user's out of the cache.
+fn without_cache(sparrow: &Path) -> Command {
+    let mut command = Command::new(sparrow);
+    command.env("SPARROW_NO_CACHE", "1");
+    command
+}
+
 fn plant(seeds: Range<u64>, sparrow: &Path, folder: &Path, jobs: NonZeroUsize) -> Result<ExitCode, Box<dyn Error>> {
-    let findings = Survey { compiler: &|| Command::new(sparrow), folder, jobs: jobs.get() }.run(seeds)?;
+    let findings = Survey { compiler: &|| without_cache(sparrow), folder, jobs: jobs.get() }.run(seeds)?;
     print!("{findings}");
     fs::remove_dir(folder)?;
     Ok(ExitCode::from(u8::from(findings.false_alarms() + findings.broken() > 0)))
@@ -58,7 +65,7 @@ fn plant(seeds: Range<u64>, sparrow: &Path, folder: &Path, jobs: NonZeroUsize) -
 
 fn run(seeds: Range<u64>, sparrow: &Path, folder: &Path, jobs: NonZeroUsize) -> Result<ExitCode, Box<dyn Error>> {
     let runner = Runner {
-        compiler: &|| Command::new(sparrow),
+        compiler: &|| without_cache(sparrow),
         folder,
         jobs: jobs.get(),
         on_failure: &|failure| println!("{failure}\n"),

@@ -1,6 +1,7 @@
 //! `build`, `run`, `check` and `parse` from end to end, and what they make in the hands of other tools.
 
 mod c_calls;
+mod cache;
 mod commands;
 mod failures;
 mod interpreter;
@@ -9,6 +10,7 @@ mod levels;
 mod machine;
 mod outputs;
 mod parse;
+mod progress;
 mod sanitizers;
 mod saved_files;
 mod shipping;

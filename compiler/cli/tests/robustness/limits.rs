@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{Sandbox, execute, repository};
+use crate::support::{Sandbox, execute, repository, use_suites_cache};
 
 const MOST_KILOBYTES: &str = "2000000";
 
@@ -19,6 +19,7 @@ fn assert_refused(source: &str, code: &str) {
     sandbox.write("main.spr", source);
     let mut command = Command::new("sh");
     command.args(["-c", r#"ulimit -d "$1" && exec "$2" build main.spr"#, "sh", MOST_KILOBYTES]);
+    use_suites_cache(&mut command);
     let errors = execute(command.arg(env!("CARGO_BIN_EXE_sparrow")).current_dir(sandbox.path(""))).failure(1);
     assert!(errors.starts_with(&format!("error[{code}]")) && errors.contains("main.spr:"), "{errors}");
     assert!(errors.lines().count() < 100, "{errors}");

@@ -25,7 +25,14 @@ pub fn repository(path: &str) -> PathBuf {
 pub fn sparrow() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_sparrow"));
     command.env_remove("SPARROW_STDLIB").env_remove("NO_COLOR").env("SPARROW_VERIFY", "1");
+    use_suites_cache(&mut command);
     command
+}
+
+/// Keeps the builds of `command` out of the user's cache.
+pub fn use_suites_cache(command: &mut Command) -> &mut Command {
+    command.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR")).env("SPARROW_CACHE_SIZE", "256");
+    command.env_remove("SPARROW_NO_CACHE")
 }
 
 #[derive(Debug)]
@@ -107,7 +114,7 @@ impl Sandbox {
         let path = format!("{}:{}", compiler_folder.display(), std::env::var("PATH").unwrap());
         let mut shell = Command::new("sh");
         shell.args(["-ec", script]).current_dir(self.path("")).env("PATH", path).env("TMPDIR", self.path(""));
-        execute(shell.env_remove("SPARROW_STDLIB").env_remove("NO_COLOR"))
+        execute(use_suites_cache(&mut shell).env_remove("SPARROW_STDLIB").env_remove("NO_COLOR"))
     }
 
     /// The command that runs an executable in the sandbox.
