@@ -29,6 +29,13 @@ pub struct Body {
     pub blocks: Arena<BlockId, Block>,
 }
 
+impl Body {
+    /// Whether `address` is computed as that of an element, which is never null.
+    pub fn is_element(&self, address: Operand) -> bool {
+        matches!(address, Operand::Value(id) if matches!(self.instructions[id].operation, Operation::Element { .. }))
+    }
+}
+
 /// Stack memory that lasts for the whole call and starts undefined.
 #[derive(Debug)]
 pub struct Slot {

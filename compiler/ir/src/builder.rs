@@ -62,6 +62,11 @@ impl Builder {
         Operand::Value(self.body.instructions.push(Instruction { operation, span }))
     }
 
+    /// What has been emitted so far. It has no blocks yet.
+    pub fn body(&self) -> &Body {
+        &self.body
+    }
+
     /// Stores false in the `Bool` slot at the start of the function, wherever the builder is now.
     pub fn clear_on_entry(&mut self, slot: Operand, span: Span) {
         self.cleared_on_entry.push((slot, span));

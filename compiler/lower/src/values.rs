@@ -244,7 +244,8 @@ impl Lowerer<'_> {
     fn followed(&mut self, reference: ExprId, span: Span) -> Operand {
         let address = self.value(reference);
         let may_be_null = match self.hir().expr(reference).kind {
-            ExprKind::Element { .. } | ExprKind::BlobAddress(_) | ExprKind::SymbolAddress(_) => false,
+            ExprKind::BlobAddress(_) | ExprKind::SymbolAddress(_) => false,
+            _ if self.builder.body().is_element(address) => false,
             _ => matches!(address, Operand::Value(_) | Operand::Parameter(_) | Operand::Constant(..)),
         };
         if may_be_null && self.target.options.checks {

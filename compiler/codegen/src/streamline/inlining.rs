@@ -29,21 +29,23 @@ impl Inliner {
         Self { calls, verdicts: FxHashMap::default(), cannot_fail: FxHashMap::default() }
     }
 
-    /// `None` if there is nothing to inline. A recursive function is left alone, as a larger frame would let it go
-    /// less deep.
+    /// `None` if its loops have nothing to gain: no call to inline, and no local flag to follow.
     pub fn inline_into_loops(&mut self, program: &Program, function: FunctionId) -> Option<Draft> {
-        let body = program.functions[function].body.as_ref().filter(|_| !self.calls.may_recurse(function))?;
+        let body =
+            program.functions[function].body.as_ref().filter(|body| body.instructions.len() <= LARGEST_CALLER)?;
+        // With a larger frame, a recursive function would go less deep.
+        let may_grow = !self.calls.may_recurse(function);
         let mut pending = blocks_in_loops(body);
         let code = pending.iter().flat_map(|&block| body.blocks[block].instructions.clone());
-        let mut operations = code.map(|index| &body.instructions.values()[index as usize].operation);
-        if body.instructions.len() > LARGEST_CALLER
-            || !operations.any(|operation| self.callee(program, operation).is_some())
-            || minds_its_frame(program, body)
-        {
+        let has_gain = code.map(|index| &body.instructions.values()[index as usize].operation).any(|operation| {
+            matches!(flag_holder(body, operation), Some(Operand::Slot(_)))
+                || may_grow && self.callee(program, operation).is_some()
+        });
+        if !has_gain || minds_its_frame(program, body) {
             return None;
         }
         let mut draft = Draft::new(body);
-        while let Some(block) = pending.pop().filter(|_| draft.instructions.len() < LARGEST_CALLER) {
+        while let Some(block) = pending.pop().filter(|_| may_grow && draft.instructions.len() < LARGEST_CALLER) {
             if draft.blocks[block].terminator == Terminator::Unreachable {
                 continue;
             }
@@ -114,10 +116,13 @@ impl Inliner {
 
 /// Whether it reads a flag in one of its arguments. Most of such a function goes once its caller's flags are known.
 fn tests_flags(body: &Body) -> bool {
-    body.instructions.values().iter().any(|instruction| {
-        let Operation::Load { ty: Scalar::Bool, address, .. } = instruction.operation else { return false };
-        matches!(split_address(&body.instructions, address).0, Operand::Parameter(_))
-    })
+    body.instructions.values().iter().any(|it| matches!(flag_holder(body, &it.operation), Some(Operand::Parameter(_))))
+}
+
+/// The object from which `operation` loads a `Bool`.
+fn flag_holder(body: &Body, operation: &Operation) -> Option<Operand> {
+    let &Operation::Load { ty: Scalar::Bool, address, .. } = operation else { return None };
+    Some(split_address(&body.instructions, address).0)
 }
 
 /// Whether a second call does exactly what the first did.
@@ -214,6 +219,10 @@ fn inline(draft: &mut Draft, block: BlockId, position: usize, callee: &Function)
         rest.remove(0);
         None
     };
+    let mut terminators = body.blocks.values().iter().map(|block| block.terminator);
+    if terminators.all(|it| !matches!(it, Terminator::Return(Some(value)) if !body.is_element(value))) {
+        settle_null_tests(draft, &rest, Operand::Value(call));
+    }
     let target = |block: BlockId| BlockId::from_index(first_block + block.index());
     for copied in body.blocks.values() {
         let ids = copied.instructions.clone().map(|index| ValueId::from_index(first_value + index as usize));
@@ -228,6 +237,18 @@ fn inline(draft: &mut Draft, block: BlockId, position: usize, callee: &Function)
     let entry = Terminator::Jump(BlockId::from_index(first_block));
     let terminator = std::mem::replace(&mut draft.blocks[block].terminator, entry);
     draft.blocks.push(DraftBlock { code: rest, terminator, span, origin });
+}
+
+fn settle_null_tests(draft: &mut Draft, code: &[ValueId], element: Operand) {
+    for &id in code {
+        if let Operation::Compare { op, left, right: Operand::Constant(Scalar::Pointer, 0), .. } =
+            draft.instructions[id].operation
+            && left == element
+        {
+            let [left, right] = [1, 0].map(|bits| Operand::Constant(Scalar::U64, bits));
+            draft.instructions[id].operation = Operation::Compare { op, ty: Scalar::U64, left, right };
+        }
+    }
 }
 
 /// Where a check in `blocks` would fail, makes the `call` that they stand for. That fails in the same way, and is on
