@@ -14,7 +14,9 @@ const LARGEST_CALLEE: usize = 200;
 /// Such a function compiles as quickly as a call of it.
 const LARGEST_FREE: usize = 8;
 /// What the program may grow by, if each call of one function is replaced.
-const MOST_GROWTH: usize = 100;
+const MOST_GROWTH: usize = 50;
+const MOST_GROWTH_BY_ACCESSOR: usize = 120;
+const MOST_GROWTH_BY_STAGE: usize = 400;
 const MOST_SLOT_BYTES: u32 = 512;
 const DEEPEST_SEARCH: usize = 8;
 
@@ -76,8 +78,12 @@ impl Inliner {
     fn is_worth_inlining(&mut self, program: &Program, id: FunctionId) -> bool {
         let function = &program.functions[id];
         let Some(body) = &function.body else { return false };
-        let (size, most_growth) =
-            (body.instructions.len(), if tests_flags(body) { 4 * MOST_GROWTH } else { MOST_GROWTH });
+        let size = body.instructions.len();
+        let most_growth = match () {
+            () if tests_flags(body) => MOST_GROWTH_BY_STAGE,
+            () if only_reads(body) => MOST_GROWTH_BY_ACCESSOR,
+            () => MOST_GROWTH,
+        };
         function.linkage == Linkage::Internal
             && matches!(function.inlining, Inlining::Default | Inlining::Always)
             && (size <= LARGEST_FREE || size <= LARGEST_CALLEE && size * (self.calls.references(id) - 1) <= most_growth)
@@ -85,7 +91,7 @@ impl Inliner {
             && !self.calls.may_recurse(id)
             && can_avoid_its_loops(body)
             && !minds_its_frame(program, body)
-            // A call stack shows the user's functions, and none of the library's.
+            // A call stack shows none of the library's functions. One of the user's must be on it when it fails.
             && (function.in_library || only_reads(body) || self.cannot_fail(program, id, DEEPEST_SEARCH))
     }
 
