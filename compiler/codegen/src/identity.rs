@@ -72,10 +72,11 @@ impl Identities {
         let interface = |(id, Function { name, linkage, signature, inlining, .. }): (FunctionId, &Function)| {
             let is_entry = [program.main, program.constructor].contains(&Some(id));
             let entries = (graph.has_c_entry(id), blames_caller[id.index()], is_entry);
-            Digest::of((name, *linkage as u8, signature, *inlining as u8, entries))
+            Digest::of((name, linkage, signature, inlining, entries))
         };
         let interfaces: Vec<_> = program.functions.iter().map(interface).collect();
-        let file_name = |file| &sources.file(file).name;
+        // Symbols must not depend on the folder.
+        let file_name = |file| sources.file(file).name.rsplit('/').next();
 
         let storage = StorageLabels::new(program);
         let (mut shaper, mut twins) = (Shaper::new(sources, options, &storage), Twins::default());
@@ -95,7 +96,10 @@ impl Identities {
 
         let representatives = find_representatives(graph, &shapes);
         let mut anchors = find_anchors(program, &representatives);
-        anchors.sort_by_key(|&id| (file_name(program.functions[id].span.file), program.functions[id].span.start));
+        anchors.sort_by_key(|&id| {
+            let span = program.functions[id].span;
+            (&sources.file(span.file).name, span.start)
+        });
         let mut given = vec![None; shapes.len()];
         for &id in &anchors {
             let file = file_name(program.functions[id].span.file);

@@ -39,13 +39,13 @@ impl<'a> Keys<'a> {
     }
 
     pub fn of_part(&self, index: usize) -> Digest {
-        let Plan { program, graph, identities, parts, .. } = self.plan;
+        let Plan { program, graph, identities, inlining, parts, .. } = self.plan;
         let Part { functions, globals, label, weight: _ } = &parts[index];
         let mut digester = Digester::default();
         digester.add((self.common, label, functions.len(), globals.len()));
         digester.add(parts.get(index + 1).filter(|_| self.plan.has_line_tables).map(|next| next.label));
         for &(id, role) in functions {
-            digester.add((identities.label(id), identities.shape(id), role));
+            digester.add((identities.label(id), identities.shape(id), role, inlining.get(id.index())));
             graph.references(id).iter().for_each(|reference| digester.add(identities.label(reference.function)));
         }
         for &(id, role) in globals {

@@ -21,6 +21,7 @@ mod partition;
 mod passes;
 mod plan;
 mod prototype;
+mod restraint;
 mod shape;
 mod streamline;
 mod symbols;

@@ -58,6 +58,7 @@ pub struct Partition<'a> {
     pub program: &'a Program,
     pub graph: &'a Graph,
     pub identities: &'a Identities,
+    pub inlining: &'a [Inlining],
     pub optimizes: bool,
 }
 
@@ -119,19 +120,18 @@ impl Partition<'_> {
         // What a caller has been weighed without, as in a cycle, must not be copied along with that caller.
         let mut is_left_out = vec![false; count];
         for &id in self.graph.callees_first().iter().filter(|&&id| self.identities.is_representative(id)) {
-            let function = &self.program.functions[id];
-            let Some(body) = &function.body else { continue };
+            let Some(body) = &self.program.functions[id].body else { continue };
             let mut total = weight::optimized(body);
             for callee in self.graph.references(id).iter().filter(|it| it.is_call).map(|it| it.function) {
                 let (index, weight) = (callee.index(), weights[callee.index()]);
                 is_copied[index] |= uses[index] == 1
-                    && self.program.functions[callee].inlining == Inlining::Default
+                    && self.inlining[index] == Inlining::Default
                     && !self.needs_home(callee)
                     && weight.is_some_and(|weight| total + weight <= weight::MOST_IN_OPTIMIZED_PART);
                 is_left_out[index] |= !is_copied[index];
                 total += weight.filter(|_| is_copied[index]).unwrap_or(weight::CALL);
             }
-            is_copied[id.index()] = match function.inlining {
+            is_copied[id.index()] = match self.inlining[id.index()] {
                 Inlining::Always => true,
                 Inlining::Default => total <= weight::MOST_COPIED && !is_left_out[id.index()],
                 Inlining::Never | Inlining::Cold => false,

@@ -1,14 +1,14 @@
 //! What all the LLVM modules of a program must agree on: each function's entry points, and who defines them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sparrow_ir::{Function, FunctionId, Linkage, Operation, Primitive, Program};
+use sparrow_ir::{Function, FunctionId, Inlining, Linkage, Operation, Primitive, Program};
 use sparrow_syntax::{Diagnostic, SourceMap};
 
 use crate::graph::Graph;
 use crate::identity::{Circumstances, Identities};
 use crate::partition::{Part, Partition, Role};
 use crate::text_pool::TextPool;
-use crate::{Error, Format, Options, blame, weight};
+use crate::{Error, Format, Options, blame, restraint, weight};
 
 /// Parts of LLVM's optimiser take quadratic time in the size of a function. Only generated code is this large.
 const MOST_INSTRUCTIONS_OPTIMIZED: usize = 60_000;
@@ -30,6 +30,8 @@ pub struct Plan<'a> {
     /// Its references lead to representatives.
     pub graph: Graph,
     pub identities: Identities,
+    /// For each function. Unoptimised code has none.
+    pub inlining: Vec<Inlining>,
     pub parts: Vec<Part>,
     pub exports: FxHashMap<&'a str, FunctionId>,
     pub text_pool: Option<TextPool>,
@@ -51,7 +53,9 @@ impl<'a> Plan<'a> {
         let circumstances = Circumstances { blames_caller: &blames_caller, has_line_tables, merges };
         let identities = Identities::new(program, sources, options, &graph, &circumstances);
         graph.redirect(&identities.representatives);
-        let partition = Partition { program, graph: &graph, identities: &identities, optimizes: options.optimizes() };
+        let optimizes = options.optimizes();
+        let inlining = if optimizes { restraint::limit_inlining(program, &graph, &identities) } else { Vec::new() };
+        let partition = Partition { program, graph: &graph, identities: &identities, inlining: &inlining, optimizes };
         let parts = if splits { partition.split() } else { partition.whole() };
         let text_pool = TextPool::new(program, parts.len() > 1);
         Ok(Self {
@@ -60,6 +64,7 @@ impl<'a> Plan<'a> {
             options,
             graph,
             identities,
+            inlining,
             parts,
             exports,
             text_pool,

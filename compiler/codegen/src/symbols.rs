@@ -97,17 +97,17 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
         for &attribute in &self.definition_attributes {
             value.add_attribute(AttributeLoc::Function, attribute);
         }
-        let inlining: &[&str] = match self.plan.program.functions[id].inlining {
-            _ if !self.plan.options.optimizes() => &[],
+        let inlining: &[&str] = match self.plan.inlining.get(id.index()) {
+            None => &[],
             _ if self.plan.is_too_large_to_optimize(id) => {
                 value.remove_enum_attribute(AttributeLoc::Function, Attribute::get_named_enum_kind_id("optsize"));
                 &["noinline", "optnone"]
             }
-            Inlining::Default if self.inlined_first.contains(&id) => &["alwaysinline"],
-            Inlining::Default => &[],
-            Inlining::Always => &["alwaysinline"],
-            Inlining::Never => &["noinline"],
-            Inlining::Cold => &["noinline", "cold", "optsize"],
+            Some(Inlining::Default) if self.inlined_first.contains(&id) => &["alwaysinline"],
+            Some(Inlining::Default) => &[],
+            Some(Inlining::Always) => &["alwaysinline"],
+            Some(Inlining::Never) => &["noinline"],
+            Some(Inlining::Cold) => &["noinline", "cold", "optsize"],
         };
         for name in inlining {
             value.add_attribute(AttributeLoc::Function, attribute(self.context, name, 0));

@@ -68,7 +68,7 @@ pub struct Function {
     pub body: Option<Body>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Linkage {
     Internal,
     /// Defines its symbol.
@@ -80,7 +80,7 @@ pub enum Linkage {
     Host,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Inlining {
     Default,
     /// Inlined in every optimised build.

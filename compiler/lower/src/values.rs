@@ -187,6 +187,10 @@ impl Lowerer<'_> {
                     self.choose(condition, [then, otherwise], span, |this, branch| this.value_into(destination, branch))
                 });
             }
+            ExprKind::Bind { local, value, body } => {
+                self.bind(local, value);
+                return with_stack(|| self.value_into(destination, body));
+            }
             _ if !self.is_aggregate(ty) || ty.is_error() => {
                 let value = self.value(expr);
                 return self.store(self.operand_scalar(ty), destination, value, span);
@@ -208,10 +212,6 @@ impl Lowerer<'_> {
                 _ => self.value(object),
             },
             ExprKind::Retype(inner) => return self.value_into(destination, inner),
-            ExprKind::Bind { local, value, body } => {
-                self.bind(local, value);
-                return self.value_into(destination, body);
-            }
             ExprKind::Group(parts) => {
                 let parts = self.hir().list(parts).to_vec();
                 let Some((&last, effects)) = parts.split_last() else { return };
@@ -351,6 +351,10 @@ impl Lowerer<'_> {
                 if self.hir().expr(right).kind == ExprKind::Scalar(1) =>
             {
                 with_stack(|| self.branch(left, if_false, if_true));
+            }
+            ExprKind::Bind { local, value, body } => {
+                self.bind(local, value);
+                with_stack(|| self.branch(body, if_true, if_false));
             }
             ExprKind::Choice { condition, then, otherwise } => with_stack(|| {
                 let decided = |this: &Self, branch| match this.kind(branch) {

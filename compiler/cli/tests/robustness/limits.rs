@@ -86,3 +86,47 @@ fn code_does_not_grow_as_objects_times_exits() {
     let code = Sandbox::new().write("main.spr", source).sparrow(&["build", "--emit", "ir", "main.spr"]).success();
     assert!(code.lines().count() < 20_000);
 }
+
+/// What `body`, as that of `sprMain`, prints when it is optimised, and its LLVM assembly. It may use `one`.
+fn optimised(declarations: &str, body: &str) -> (String, String) {
+    let sandbox = Sandbox::new();
+    sandbox.write("main.spr", format!("{declarations}\nfun sprMain\n    let one = Int(programArgs.size)\n{body}\n"));
+    let code = sandbox.sparrow(&["build", "-O3", "--emit", "llvm", "main.spr"]).success();
+    (sandbox.sparrow(&["run", "-O3", "main.spr"]).success(), code)
+}
+
+#[test]
+fn a_deep_nest_of_instances_is_inlined_in_pieces() {
+    let declarations = "datatype Depth(n: Int ct)\n    using below = n - 1\n\
+        fun sum(d: Depth, x: Int): Int\n    [ct] if d.below < 0\n        return x\n    else\n        \
+        return sum(Depth(d.below)(), x * x % 7) + x";
+    let pieces = |depth: usize| {
+        let (output, code) = optimised(declarations, &format!("    cout << sum(Depth({depth})(), one)"));
+        assert_eq!(output, (depth + 1).to_string());
+        code.lines().filter(|line| line.starts_with("define") && line.contains("spr.sum.")).count()
+    };
+    assert_eq!([pieces(10), pieces(40)], [0, 2]);
+}
+
+#[test]
+fn a_crowd_of_conditional_temporaries_stays_in_memory_and_is_destroyed() {
+    let declarations = "[initCtor]\ndatatype Key\n    n: Int\nvar ended = 0\nfun dtor(this: !Key) { ended += n }";
+    let tests: Vec<_> = (1..=100).map(|n| format!("Key({n}).n == 90 * one")).collect();
+    let (output, code) = optimised(declarations, &format!("    cout << ({})\n    cout << ended", tests.join(" || ")));
+    assert_eq!(output, "true4095");
+    assert!(code.contains("store volatile"));
+}
+
+#[test]
+fn a_chain_of_comparisons_has_one_result_however_long_it_is() {
+    let slots = |links: usize| {
+        let chain: String = (1..=links).map(|link| format!(" < n + {link}")).collect();
+        let sandbox = Sandbox::new();
+        let uses =
+            format!("fun sprMain\n    var n = 0\n    cout << (n{chain})\n    if n{chain} < n\n        cout << n\n");
+        sandbox.write("main.spr", format!("using oper_chained_< = true\n{uses}"));
+        assert_eq!(sandbox.sparrow(&["run", "main.spr"]).success(), "true");
+        sandbox.sparrow(&["build", "--emit", "ir", "main.spr"]).success().matches(": [1 align 1]").count()
+    };
+    assert_eq!(slots(300), slots(3));
+}

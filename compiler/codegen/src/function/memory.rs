@@ -17,12 +17,16 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
         Ok(slot)
     }
 
-    /// After a `longjmp`, registers hold what they held at `setjmp`. Variables keep their latest values only in memory,
-    /// where the optimiser leaves them once it has lost track of their addresses.
+    /// After a `longjmp`, registers hold what they held at `setjmp`. Variables keep their latest values only in memory.
     pub(super) fn keep_variables_in_memory(&self) -> Built<()> {
-        let sink = self.allocate(Scalar::Pointer.layout())?;
         let parameters = self.parameters.iter().copied().filter(|parameter| parameter.is_pointer_value());
-        for address in self.slots.iter().chain(&self.result).map(|&slot| slot.into()).chain(parameters) {
+        self.keep_in_memory(self.slots.iter().chain(&self.result).map(|&slot| slot.into()).chain(parameters))
+    }
+
+    /// The optimiser leaves objects in memory once it has lost track of their addresses.
+    pub(super) fn keep_in_memory(&self, addresses: impl Iterator<Item = BasicValueEnum<'ctx>>) -> Built<()> {
+        let sink = self.allocate(Scalar::Pointer.layout())?;
+        for address in addresses {
             let store = self.store_aligned(sink, address, Scalar::Pointer.size())?;
             store.set_volatile(true).expect("a store can be volatile");
         }

@@ -25,6 +25,7 @@ use crate::debug::Scopes;
 use crate::line_table::Stretch;
 use crate::plan::Entry;
 use crate::prototype::{Prototype, scalar_type};
+use crate::restraint;
 use crate::unit::Unit;
 
 /// Unoptimised blocks are cut at this length, because parts of LLVM take quadratic time in it.
@@ -58,6 +59,8 @@ pub fn define(unit: &mut Unit, id: FunctionId, entry: Entry, body: &Body) -> Bui
     lowering.receive_arguments()?;
     if optimizes && calls_what_returns_twice(lowering.unit.plan.program, body) {
         lowering.keep_variables_in_memory()?;
+    } else if optimizes && let crowded @ [_, ..] = &restraint::crowded_slots(body)[..] {
+        lowering.keep_in_memory(crowded.iter().map(|slot| lowering.slots[slot.index()].into()))?;
     }
     if let Some(debug_info) = &mut lowering.unit.debug_info {
         lowering.scopes = Some(debug_info.describe_function(id, function, body, &lowering.slots));
