@@ -1,5 +1,6 @@
 //! What a call may do, in terms of its arguments.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -126,8 +127,8 @@ fn through_objects(memory: &Memory, regions: &[Region], enters: impl Fn(Region) 
 impl Planner<'_> {
     /// While another summary is being made, this one may still grow. That one is then made again.
     pub(super) fn effects(&mut self, function: FunctionId) -> Rc<Effects> {
-        if !self.known.summaries.known.contains_key(&function) {
-            self.known.summaries.known.insert(function, Default::default());
+        if let Entry::Vacant(unseen) = self.known.summaries.known.entry(function) {
+            unseen.insert(Default::default());
             self.summarise(function);
             while self.known.summaries.open.is_empty()
                 && let Some(outdated) = self.known.summaries.outdated.pop()
