@@ -145,7 +145,7 @@ impl Adviser for Advice {
             withhold_fixes(diagnostics);
             has_misread
         });
-        if !cx.options().is_trial && (cx.has_errors() || cx.options().record) {
+        if !cx.options().is_trial && !cx.options().defers_fixes && (cx.has_errors() || cx.options().record) {
             confirm_fixes(compilation, path);
         }
     }

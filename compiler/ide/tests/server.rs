@@ -17,21 +17,38 @@ use tempfile::TempDir;
 
 const URI: &str = "file:///project/my%20main.spr";
 
-/// Reading `crash.spr` panics, and reading `slow.spr` lasts until the test ends.
+const FILES: [(&str, &str); 5] = [
+    ("crash.spr", ""),
+    ("slow.spr", ""),
+    ("plain.spr", "fun one = 1"),
+    ("wrong.spr", "fun wrong: Int\n    return missing"),
+    (
+        "points.spr",
+        "[initCtor] datatype Point\n    across, down: Int\nfun origin = Point(0, 0)\n\
+         fun visit(action: AnyType) { action(origin) }\nfun risky: Int\n    import crash\n    return 1",
+    ),
+];
+
+/// Has the [`FILES`]. Reading `crash.spr` panics, and reading `slow.spr` lasts until it is released or the test ends.
 struct Treacherous {
+    has_read: Sender<&'static str>,
     is_stuck: Sender<()>,
     release: Receiver<()>,
 }
 
 impl Loader for Treacherous {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        assert!(path.ends_with("slow.spr"), "this panic is part of the test");
-        _ = (self.is_stuck.send(()), self.release.recv());
-        Ok(Vec::new())
+        let (name, text) = FILES.into_iter().find(|file| path.ends_with(file.0)).unwrap();
+        assert!(name != "crash.spr", "this panic is part of the test");
+        _ = self.has_read.send(name);
+        if name == "slow.spr" {
+            _ = (self.is_stuck.send(()), self.release.recv());
+        }
+        Ok(text.into())
     }
 
     fn identity(&self, path: &Path) -> Option<PathBuf> {
-        (path.ends_with("crash.spr") || path.ends_with("slow.spr")).then(|| path.to_owned())
+        FILES.iter().any(|file| path.ends_with(file.0)).then(|| path.to_owned())
     }
 
     fn library(&self, path: &str) -> Option<Cow<'static, str>> {
@@ -50,25 +67,50 @@ struct Client {
     server: JoinHandle<io::Result<()>>,
     last_id: i32,
     is_stuck: Receiver<()>,
-    _release: Sender<()>,
+    release: Sender<()>,
+    has_read: Receiver<&'static str>,
     _cache: TempDir,
 }
 
 impl Client {
     fn start() -> Self {
         let (connection, served) = Connection::memory();
-        let ((stuck, is_stuck), (_release, release)) = (crossbeam_channel::unbounded(), crossbeam_channel::unbounded());
+        let ((stuck, is_stuck), (release, released)) = (crossbeam_channel::unbounded(), crossbeam_channel::unbounded());
         let _cache = TempDir::new().unwrap();
-        let loader = Arc::new(Treacherous { is_stuck: stuck, release });
+        let (reads, has_read) = crossbeam_channel::unbounded();
+        let loader = Arc::new(Treacherous { has_read: reads, is_stuck: stuck, release: released });
         let library = LibraryFolder::Cache(_cache.path().to_owned());
         let settings = Settings { loader, options: Options::default(), levels: Levels::default(), library };
         let server = std::thread::spawn(|| serve(served, settings));
-        let mut client = Self { connection, server, last_id: 0, is_stuck, _release, _cache };
+        let mut client = Self { connection, server, last_id: 0, is_stuck, release, has_read, _cache };
         client.request("initialize", json!({ "capabilities": {} })).unwrap();
         client.notify("initialized", json!({}));
-        let document = json!({ "uri": URI, "languageId": "sparrow", "version": 0, "text": "" });
-        client.notify("textDocument/didOpen", json!({ "textDocument": document }));
+        client.open(URI, "");
         client
+    }
+
+    fn open(&self, uri: &str, text: &str) {
+        let document = json!({ "uri": uri, "languageId": "sparrow", "version": 0, "text": text });
+        self.notify("textDocument/didOpen", json!({ "textDocument": document }));
+    }
+
+    /// The first diagnostics from now on for `uri` that have a message with `part` in it.
+    fn await_diagnostic(&self, uri: &str, part: &str) -> Value {
+        loop {
+            let message = self.connection.receiver.recv_timeout(Duration::from_secs(120)).expect("the server hangs");
+            let published = &json!(message)["params"];
+            if published["uri"] == uri && published["diagnostics"].to_string().contains(part) {
+                return published["diagnostics"].clone();
+            }
+        }
+    }
+
+    /// The labels offered at the `|` of `text`, once it has been typed.
+    fn complete(&mut self, text: &str) -> Vec<String> {
+        let (line, last) = text.split_once('|').unwrap().0.split('\n').enumerate().last().unwrap();
+        self.type_in(&text.replace('|', ""));
+        let items = self.ask("completion", line, last.len()).unwrap();
+        items.as_array().unwrap().iter().map(|item| item["label"].as_str().unwrap().to_owned()).collect()
     }
 
     fn notify(&self, method: &str, parameters: Value) {
@@ -148,6 +190,71 @@ fn a_check_that_does_not_end_holds_nothing_up() {
     assert_eq!(client.answer(abandoned), Err(ErrorCode::RequestCanceled as i64));
     assert_eq!(client.answer(shutdown), Ok(Value::Null));
     client.exit().unwrap();
+}
+
+#[test]
+fn only_diagnostics_need_the_bodies_of_imported_functions() {
+    let mut client = Client::start();
+    client.type_in("import points\nfun f = risky + origin().down");
+    assert!(client.ask("hover", 1, 9).unwrap().to_string().contains("risky: Int"));
+    assert_eq!(client.ask("definition", 1, 26).unwrap()[0]["range"]["start"]["line"], 1);
+    client.await_diagnostic(URI, "internal compiler error");
+
+    client.type_in("\nimport wrong");
+    let diagnostics = client.await_diagnostic(URI, "cannot find `missing`");
+    assert_eq!(diagnostics[0]["range"]["start"]["line"], 1);
+}
+
+#[test]
+fn a_completion_checks_the_function_around_it_and_what_gives_that_its_types() {
+    let mut client = Client::start();
+    let beside = "import points\nfun other: Int\n    import crash\n    return 1\n";
+    for text in [
+        &format!("{beside}fun f\n    other\n    let p = origin\n    p.|"),
+        &format!("{beside}package inner\n    fun f\n        visit((fun p = p.|))"),
+        "import points\nfun generic(p: AnyType)\n    p.|\nfun f\n    generic(origin)",
+        "import points\nlet global = origin().|",
+    ] {
+        let labels = client.complete(text);
+        assert!(labels.contains(&"across".to_owned()) && labels.contains(&"down".to_owned()), "{text}: {labels:?}");
+    }
+    let labels = client.complete(&format!("{beside}fun f(given: Int)\n    let local = 1\n    |\nlet later = 2"));
+    for name in ["given", "local", "later", "other", "risky", "cout"] {
+        assert!(labels.contains(&name.to_owned()), "{name} is not among {labels:?}");
+    }
+    let items = client.ask("completion", 6, 4).unwrap().to_string();
+    assert!(items.contains("origin: Point") && items.contains("later: Int"), "inferred types are shown: {items}");
+}
+
+#[test]
+fn an_outdated_check_stops() {
+    let mut client = Client::start();
+    client.type_in("import slow, plain");
+    client.is_stuck.recv().unwrap();
+    client.assert_working();
+    client.release.send(()).unwrap();
+    // This waits for the checks that are under way.
+    client.request("shutdown", Value::Null).unwrap();
+    assert_eq!(client.has_read.try_iter().collect::<Vec<_>>(), ["slow.spr"]);
+}
+
+#[test]
+fn an_edit_has_only_the_documents_that_depend_on_it_checked_again() {
+    const APART: &str = "file:///project/apart.spr";
+    const IMPORTER: &str = "file:///project/importer.spr";
+    let client = Client::start();
+    client.open(APART, "import wrong");
+    client.await_diagnostic(APART, "missing");
+    client.open(IMPORTER, "import \"my main.spr\"\nfun f: Int = shared");
+    client.await_diagnostic(IMPORTER, "cannot find `shared`");
+    client.has_read.try_iter().for_each(drop);
+
+    client.type_in("let shared = \"text\"");
+    client.await_diagnostic(IMPORTER, "StringRef");
+    assert_eq!(client.has_read.try_iter().count(), 0);
+
+    client.notify("workspace/didChangeWatchedFiles", json!({ "changes": [] }));
+    assert_eq!(client.has_read.recv(), Ok("wrong.spr"));
 }
 
 #[test]

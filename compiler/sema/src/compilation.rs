@@ -32,6 +32,21 @@ impl Compilation {
         Some(root)
     }
 
+    /// Checks only as much as fills the record for the file at `path`, or for the function around `offset` in it. The
+    /// diagnostics are then incomplete, and there is no program to lower.
+    pub fn check_in_part(&mut self, path: &Path, offset: Option<u32>) -> Option<NodeId> {
+        program::check_in_part(&mut self.checker(), path, offset)
+    }
+
+    /// Frees all but the source, its trees and modules, and the diagnostics.
+    pub fn keep_only_diagnostics(&mut self) {
+        let (checked, kept) = (std::mem::take(&mut self.program), &mut self.program);
+        (kept.sources, kept.ast, kept.modules) = (checked.sources, checked.ast, checked.modules);
+        let Parts { loader, adviser, options, errors, .. } = &mut self.parts;
+        self.parts =
+            Parts { errors: std::mem::take(errors), ..Parts::new(loader.clone(), adviser.clone(), options.clone()) };
+    }
+
     /// Makes the program run one `[test]` function of its main file in place of `sprMain`: the one whose index among
     /// those given here is in [`TEST_VARIABLE`](crate::TEST_VARIABLE).
     pub fn start_at_tests(&mut self) -> Vec<(Symbol, Span)> {

@@ -13,6 +13,7 @@
 
 pub mod ask;
 mod calls;
+mod cancellation;
 mod checker;
 mod compilation;
 mod compile_time;
@@ -39,6 +40,7 @@ use std::path::{Path, PathBuf};
 
 pub use sparrow_lower::Lowering;
 
+pub use self::cancellation::{Cancellation, Cancelled};
 pub use self::checker::Checker;
 pub use self::compilation::Compilation;
 pub use self::errors::{Adviser, Finding};
@@ -76,6 +78,9 @@ pub struct Options {
     pub record: bool,
     /// Whether this compilation only answers a question of another's, so that its errors need no advice.
     pub is_trial: bool,
+    /// Whether the caller has the fixes confirmed, which otherwise is part of the check.
+    pub defers_fixes: bool,
+    pub cancellation: Cancellation,
     /// Whether the library's source draws the warnings that a user's would, so that a test can hold it to them.
     pub warns_in_library: bool,
     /// Copies wherever the program does not ask for a move. Tests show that it prints the same.

@@ -1,47 +1,67 @@
 //! One version of one document, checked.
 
-use crate::query::Form;
+use std::path::Path;
+use std::rc::Rc;
+
 use lsp_types::{Location, Position, Range, Uri};
-use sparrow_sema::{Compilation, Loader, ask};
+use sparrow_advice::Levels;
+use sparrow_hir::{Instantiation, Program};
+use sparrow_sema::{Adviser, Checker, Compilation, Finding, Loader, Options, ask};
 use sparrow_syntax::{Diagnostic, FileId, Node, NodeId, SourceFile, Span};
 
 use super::convert;
 use super::workspace::Workspace;
+use crate::query::Form;
 use crate::walk::{Visit, touches, walk};
+
+/// How much is checked, which decides what can be asked.
+#[derive(Clone, Copy)]
+pub enum Extent {
+    /// All that `sparrow check` checks. Only the diagnostics and the source are kept.
+    Program,
+    /// What the document needs, for questions about its names and operators.
+    Document,
+    /// The same, for questions about one place.
+    Around(Position),
+}
 
 pub struct Analysis {
     pub workspace: Workspace,
     pub compilation: Compilation,
-    /// As `sparrow check` finds them, before `--allow` and `--deny`.
-    pub diagnostics: Vec<Diagnostic>,
     pub file: FileId,
-    /// The document's nodes, with its sequences folded. Empty if it is not text.
+    /// The document's nodes, with its sequences folded. Empty if it is not text, and for [`Extent::Program`].
     pub nodes: Vec<Visit>,
 }
 
 impl Analysis {
     /// `None` if the compiler cannot even start, as without a library.
-    pub fn new(workspace: &Workspace, uri: &Uri) -> Option<Self> {
-        let mut compilation = sparrow_advice::compilation(workspace.clone(), workspace.options.clone());
+    pub fn new(workspace: &Workspace, uri: &Uri, extent: Extent) -> Option<Self> {
+        let (loader, options) = (workspace.clone(), workspace.options.clone());
+        let mut compilation = match extent {
+            Extent::Program => sparrow_advice::compilation(loader, Options { defers_fixes: true, ..options }),
+            _ => Compilation::new(Rc::new(loader), Rc::new(NoAdvice), Options { record: true, ..options }),
+        };
         let path = convert::path(uri);
-        let root = match workspace.library.module_at(&workspace.key(&path)) {
-            Some(module) if workspace.library(module).is_some() => {
+        let root = match (workspace.library.module_at(&workspace.key(&path)), extent) {
+            (Some(module), _) if workspace.library(module).is_some() => {
                 ask::check_library_module(&mut compilation.checker(), module)
             }
-            _ => compilation.check_file(&path),
-        };
-        let diagnostics = compilation.diagnostics().to_vec();
-        let (file, nodes) = match root {
-            Some(root) => {
-                ask::complete_record(&mut compilation.checker(), root);
-                (
-                    compilation.ast().span(root).file,
-                    walk(compilation.ast(), root, &|it| compilation.record().folded(it)),
-                )
+            (_, Extent::Program) => check_whole(&mut compilation, &path, &workspace.levels),
+            (_, Extent::Document) => compilation.check_in_part(&path, None),
+            (_, Extent::Around(position)) => {
+                let (sources, file) = workspace.document(uri)?.sources();
+                compilation.check_in_part(&path, Some(convert::offset(sources.file(file), position)))
             }
-            None => (diagnostics.last()?.span()?.file, Vec::new()),
         };
-        Some(Self { workspace: workspace.clone(), compilation, diagnostics, file, nodes })
+        let file = match root {
+            Some(root) => compilation.ast().span(root).file,
+            None => compilation.diagnostics().last()?.span()?.file,
+        };
+        let nodes = root.filter(|_| !matches!(extent, Extent::Program)).map_or(Vec::new(), |root| {
+            ask::complete_record(&mut compilation.checker(), root);
+            walk(compilation.ast(), root, &|it| compilation.record().folded(it))
+        });
+        Some(Self { workspace: workspace.clone(), compilation, file, nodes })
     }
 
     pub fn source(&self) -> &SourceFile {
@@ -95,4 +115,36 @@ impl Analysis {
             _ => None,
         }
     }
+}
+
+/// Each fix is confirmed by a check of its own, so the first check makes room for those.
+fn check_whole(compilation: &mut Compilation, path: &Path, levels: &Levels) -> Option<NodeId> {
+    let root = compilation.check_file(path)?;
+    compilation.keep_only_diagnostics();
+    let file = compilation.ast().span(root).file;
+    // Another file's warnings are not shown here.
+    ask::revise_diagnostics(&mut compilation.checker(), |_, diagnostics| {
+        let is_error = |it: &Diagnostic| levels.apply(it).is_some_and(|it| it.is_error());
+        diagnostics.retain(|it| it.span().is_none_or(|span| span.file == file) || is_error(it));
+        false
+    });
+    sparrow_advice::confirm_fixes(compilation, path);
+    Some(root)
+}
+
+/// For a check whose diagnostics nobody reads. Half-typed code is always wrong, and advice on it is costly.
+struct NoAdvice;
+
+impl Adviser for NoAdvice {
+    fn word(&self, _: &mut Checker, _: Finding<'_>) -> Option<Diagnostic> {
+        None
+    }
+
+    fn with_instances(&self, _: &Program, diagnostic: Diagnostic, _: &[Instantiation], _: bool) -> Diagnostic {
+        diagnostic
+    }
+
+    fn drop_echoes(&self, _: &Program, _: &mut Vec<Diagnostic>) {}
+
+    fn review(&self, _: &mut Compilation, _: &Path) {}
 }

@@ -1,8 +1,9 @@
 //! The language server.
 //!
-//! One thread, in `server`, reads messages and keeps the buffers. Each version of a document is checked on a thread of
-//! its own, in `worker`, which then answers the questions about it. So a check that runs long, as with an endless
-//! compile-time loop, holds up neither the next version nor any other document.
+//! One thread, in `server`, reads messages and keeps the buffers. Each check runs on a thread of its own, in `worker`,
+//! which then answers the questions about it. So a check that runs long, as with an endless compile-time loop, holds up
+//! neither the next version nor any other document. Only diagnostics and fixes need the whole program: `analysis` has
+//! the smaller checks that serve the other questions.
 
 mod analysis;
 mod convert;

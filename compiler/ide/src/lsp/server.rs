@@ -1,5 +1,6 @@
 //! The main loop: it keeps the buffers, hands questions to workers and passes their answers on.
 
+use std::collections::VecDeque;
 use std::io;
 use std::time::{Duration, Instant};
 
@@ -11,14 +12,16 @@ use lsp_types::{CompletionParams, NumberOrString, TextDocumentPositionParams, Ur
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, from_value, json};
 
-use super::Settings;
-use super::analysis::Analysis;
+use super::analysis::{Analysis, Extent};
 use super::features::{completion, diagnostics, formatting, hints, hover, navigation, symbols, tokens};
 use super::worker::{Answer, Asker, Pool, Question, Stop, Worker, guarded};
 use super::workspace::{Document, Workspace};
+use super::{Settings, convert};
 
 /// How long typing must pause before the documents are checked.
 const DEBOUNCE: Duration = Duration::from_millis(150);
+/// Documents are checked one at a time, which bounds the memory. One that takes longer than this lets the next start.
+const PATIENCE: Duration = Duration::from_secs(3);
 /// How long a shutdown waits for the answers that are under way.
 const GRACE: Duration = Duration::from_secs(2);
 const CRASHED: &str = "internal compiler error: this is a bug in sparrow, not in your program";
@@ -29,10 +32,14 @@ pub struct Server {
     /// Counts changes. Any change can matter to any document, through its imports.
     revision: u64,
     pool: Pool,
-    /// For the present revision, by URI.
-    workers: FxHashMap<String, Worker>,
-    /// The workers of the completions that have a text of their own.
-    speculations: Vec<Worker>,
+    /// By URI, the workers that check a document's whole program, and so have its diagnostics.
+    programs: FxHashMap<String, Worker>,
+    /// By URI, those that check only the document.
+    documents: FxHashMap<String, Worker>,
+    /// Those that take no further questions. Each is cancelled once nobody waits for it.
+    retired: Vec<Worker>,
+    /// The documents whose diagnostics are still to be asked for, the first at `check_at`.
+    unchecked: VecDeque<Uri>,
     unanswered: FxHashSet<RequestId>,
     questions_under_way: usize,
     check_at: Option<Instant>,
@@ -46,8 +53,10 @@ impl Server {
             workspace: Workspace::new(settings),
             revision: 0,
             pool: Pool::new(),
-            workers: FxHashMap::default(),
-            speculations: Vec::new(),
+            programs: FxHashMap::default(),
+            documents: FxHashMap::default(),
+            retired: Vec::new(),
+            unchecked: VecDeque::new(),
             unanswered: FxHashSet::default(),
             questions_under_way: 0,
             check_at: None,
@@ -68,8 +77,9 @@ impl Server {
                     Err(_) => break,
                 },
                 recv(self.pool.answers) -> answer => answer.into_iter().for_each(|answer| self.pass_on(answer)),
-                recv(timer) -> _ => self.check_documents(),
+                recv(timer) -> _ => self.check_next(),
             }
+            self.retired.retain(|worker| worker.requests.iter().any(|id| self.unanswered.contains(id)));
         }
         if self.is_shut_down { Ok(()) } else { Err(io::Error::other("the editor left without a shutdown")) }
     }
@@ -78,24 +88,25 @@ impl Server {
         match method.as_str() {
             told::DidOpenTextDocument::METHOD => {
                 let opened = from_value::<lsp_types::DidOpenTextDocumentParams>(params)?.text_document;
-                self.workspace.put(Document { uri: opened.uri, version: opened.version, text: opened.text.into() });
-                self.changed(Duration::ZERO);
+                let uri = opened.uri;
+                self.workspace.put(Document { uri: uri.clone(), version: opened.version, text: opened.text.into() });
+                self.changed(Some(&uri), Duration::ZERO);
             }
             told::DidChangeTextDocument::METHOD => {
                 let mut change: lsp_types::DidChangeTextDocumentParams = from_value(params)?;
                 let lsp_types::VersionedTextDocumentIdentifier { uri, version } = change.text_document;
                 if let Some(whole) = change.content_changes.pop() {
-                    self.workspace.put(Document { uri, version, text: whole.text.into() });
-                    self.changed(DEBOUNCE);
+                    self.workspace.put(Document { uri: uri.clone(), version, text: whole.text.into() });
+                    self.changed(Some(&uri), DEBOUNCE);
                 }
             }
             told::DidCloseTextDocument::METHOD => {
                 let uri = from_value::<lsp_types::DidCloseTextDocumentParams>(params)?.text_document.uri;
                 self.workspace.close(&uri);
                 self.publish(&uri, json!([]));
-                self.changed(DEBOUNCE);
+                self.changed(Some(&uri), DEBOUNCE);
             }
-            told::DidSaveTextDocument::METHOD | told::DidChangeWatchedFiles::METHOD => self.changed(DEBOUNCE),
+            told::DidSaveTextDocument::METHOD | told::DidChangeWatchedFiles::METHOD => self.changed(None, DEBOUNCE),
             told::Cancel::METHOD => {
                 let id = match from_value::<lsp_types::CancelParams>(params)?.id {
                     NumberOrString::Number(number) => RequestId::from(number),
@@ -108,18 +119,27 @@ impl Server {
         Ok(())
     }
 
-    fn changed(&mut self, pause: Duration) {
+    /// After a change to the buffer of `edited`, or else to any files on the disk.
+    fn changed(&mut self, edited: Option<&Uri>, pause: Duration) {
         self.revision += 1;
-        self.workers.drain().map(|(_, worker)| worker).chain(self.speculations.drain(..)).for_each(Worker::outdate);
+        let key = edited.map(|uri| self.workspace.key(&convert::path(uri)));
+        let stale = self.programs.extract_if(|uri, worker| {
+            edited.is_some_and(|edited| edited.as_str() == uri)
+                || !key.as_ref().is_some_and(|key| worker.is_unaffected_by(key))
+        });
+        self.retired.extend(stale.chain(self.documents.drain()).map(|(_, worker)| worker));
+        self.retired.iter().for_each(Worker::outdate);
+        self.unchecked = self.workspace.documents().map(|document| document.uri.clone()).collect();
+        self.unchecked.make_contiguous().sort_by_key(|uri| Some(uri) != edited);
         self.check_at = Some(Instant::now() + pause);
     }
 
-    fn check_documents(&mut self) {
-        self.check_at = None;
-        for uri in self.workspace.documents().map(|document| document.uri.clone()).collect::<Vec<_>>() {
+    fn check_next(&mut self) {
+        if let Some(uri) = self.unchecked.pop_front() {
             let asker = Asker::Diagnostics { uri: uri.clone(), revision: self.revision };
-            self.ask(asker, &uri, Box::new(|analysis| json!(diagnostics::diagnostics(analysis))));
+            self.ask(asker, &uri, Extent::Program, Box::new(|analysis| json!(diagnostics::diagnostics(analysis))));
         }
+        self.check_at = (!self.unchecked.is_empty()).then(|| Instant::now() + PATIENCE);
     }
 
     fn request(&mut self, request: Request) {
@@ -137,12 +157,17 @@ impl Server {
         let uri = || from_value::<Uri>(params["textDocument"]["uri"].clone());
         let position = || from_value(params["position"].clone());
         let range = || from_value(params["range"].clone());
+        let own = Extent::Document;
         match method.as_str() {
-            asked::HoverRequest::METHOD => self.delegate(id, &uri()?, position()?, hover::hover),
-            asked::GotoDefinition::METHOD => self.delegate(id, &uri()?, position()?, navigation::definitions),
-            asked::InlayHintRequest::METHOD => self.delegate(id, &uri()?, range()?, hints::parentheses),
-            asked::CodeActionRequest::METHOD => self.delegate(id, &uri()?, range()?, diagnostics::fixes),
-            asked::SemanticTokensFullRequest::METHOD => self.delegate(id, &uri()?, (), |it, ()| tokens::tokens(it)),
+            asked::HoverRequest::METHOD => self.delegate(id, &uri()?, own, position()?, hover::hover),
+            asked::GotoDefinition::METHOD => self.delegate(id, &uri()?, own, position()?, navigation::definitions),
+            asked::InlayHintRequest::METHOD => self.delegate(id, &uri()?, own, range()?, hints::parentheses),
+            asked::SemanticTokensFullRequest::METHOD => {
+                self.delegate(id, &uri()?, own, (), |it, ()| tokens::tokens(it))
+            }
+            asked::CodeActionRequest::METHOD => {
+                self.delegate(id, &uri()?, Extent::Program, range()?, diagnostics::fixes)
+            }
             asked::Completion::METHOD => self.complete(id, from_value(params)?),
             asked::DocumentSymbolRequest::METHOD => self.answer_now(id, &uri()?, |it| json!(symbols::symbols(it))),
             asked::Formatting::METHOD => self.answer_now(id, &uri()?, |it| json!(formatting::edits(it))),
@@ -162,11 +187,12 @@ impl Server {
         &mut self,
         id: RequestId,
         uri: &Uri,
+        extent: Extent,
         parameter: P,
         answer: fn(&mut Analysis, P) -> R,
     ) {
         match self.workspace.document(uri) {
-            Some(_) => self.ask(Asker::Request(id), uri, Box::new(move |it| json!(answer(it, parameter)))),
+            Some(_) => self.ask(Asker::Request(id), uri, extent, Box::new(move |it| json!(answer(it, parameter)))),
             None => self.respond(id, Ok(Value::Null)),
         }
     }
@@ -175,20 +201,21 @@ impl Server {
         let TextDocumentPositionParams { text_document, position } = parameters.text_document_position;
         let question = (position, parameters.context.is_some_and(|context| context.trigger_character.is_some()));
         let uri = text_document.uri;
-        let mended = guarded(|| completion::mended(self.workspace.document(&uri)?, position));
-        let Ok(Some(mended)) = mended else { return self.delegate(id, &uri, question, completion::completions) };
+        let Some(document) = self.workspace.document(&uri) else { return self.respond(id, Ok(Value::Null)) };
         let mut workspace = self.workspace.clone();
-        workspace.put(mended);
-        let worker = self.pool.start(workspace, uri);
+        if let Ok(Some(mended)) = guarded(|| completion::mended(document, position)) {
+            workspace.put(mended);
+        }
+        let mut worker = self.pool.start(workspace, uri, Extent::Around(position));
         self.questions_under_way += 1;
         worker.ask(Asker::Request(id), Box::new(move |analysis| json!(completion::completions(analysis, question))));
-        self.speculations.drain(..).for_each(Worker::outdate);
-        self.speculations.push(worker);
+        self.retired.push(worker);
     }
 
-    fn ask(&mut self, asker: Asker, uri: &Uri, question: Question) {
-        let start = || self.pool.start(self.workspace.clone(), uri.clone());
-        self.workers.entry(uri.as_str().to_owned()).or_insert_with(start).ask(asker, question);
+    fn ask(&mut self, asker: Asker, uri: &Uri, extent: Extent, question: Question) {
+        let workers = if let Extent::Program = extent { &mut self.programs } else { &mut self.documents };
+        let start = || self.pool.start(self.workspace.clone(), uri.clone(), extent);
+        workers.entry(uri.as_str().to_owned()).or_insert_with(start).ask(asker, question);
         self.questions_under_way += 1;
     }
 
@@ -197,16 +224,17 @@ impl Server {
         match (asker, answer) {
             (Asker::Request(id), answer) => self.respond(id, answer),
             (Asker::Diagnostics { revision, .. }, _) if revision != self.revision => {}
-            (Asker::Diagnostics { uri, .. }, Ok(found @ Value::Array(_))) => self.publish(&uri, found),
-            (Asker::Diagnostics { uri, .. }, _) => {
-                self.publish(&uri, json!([lsp_types::Diagnostic::new_simple(Default::default(), CRASHED.to_owned())]));
+            (Asker::Diagnostics { uri, .. }, answer) => {
+                let crashed = || json!([lsp_types::Diagnostic::new_simple(Default::default(), CRASHED.to_owned())]);
+                self.publish(&uri, answer.ok().filter(Value::is_array).unwrap_or_else(crashed));
+                self.check_next();
             }
         }
     }
 
     fn shut_down(&mut self, id: RequestId) {
-        if self.check_at.is_some() {
-            self.check_documents();
+        while self.check_at.is_some() {
+            self.check_next();
         }
         let deadline = Instant::now() + GRACE;
         while self.questions_under_way > 0

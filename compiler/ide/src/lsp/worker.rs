@@ -1,6 +1,7 @@
 //! A thread that checks one version of a document, and then answers questions about it.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -8,11 +9,12 @@ use crossbeam_channel::{Receiver, Sender};
 use lsp_server::RequestId;
 use lsp_types::Uri;
 use serde_json::Value;
+use sparrow_sema::{Cancellation, Cancelled};
 
-use super::analysis::Analysis;
-use super::workspace::Workspace;
+use super::analysis::{Analysis, Extent};
+use super::workspace::{Consulted, Workspace};
 
-/// A check cannot be interrupted, so this bounds the processors and the memory that outdated ones can hold.
+/// Compile-time code is not interrupted, so this bounds the processors and the memory that outdated checks can hold.
 const MAX_RUNNING_CHECKS: usize = 4;
 const STACK_SIZE: usize = 8 << 20;
 
@@ -40,11 +42,21 @@ pub struct Pool {
     running: (Sender<()>, Receiver<()>),
 }
 
-/// Its thread ends once this has been dropped and its questions are answered.
+/// Dropping it cancels its check. Its thread ends once its questions are answered.
 pub struct Worker {
     questions: Sender<(Asker, Question)>,
     reply: Sender<Answer>,
-    is_outdated: Arc<AtomicBool>,
+    progress: Arc<Progress>,
+    cancellation: Cancellation,
+    consulted: Consulted,
+    /// The editor's requests that were put to it.
+    pub requests: Vec<RequestId>,
+}
+
+#[derive(Default)]
+struct Progress {
+    is_outdated: AtomicBool,
+    is_checked: AtomicBool,
 }
 
 impl Pool {
@@ -53,17 +65,26 @@ impl Pool {
         Self { answers, reply, running: crossbeam_channel::bounded(MAX_RUNNING_CHECKS) }
     }
 
-    pub fn start(&self, workspace: Workspace, uri: Uri) -> Worker {
+    pub fn start(&self, mut workspace: Workspace, uri: Uri, extent: Extent) -> Worker {
         let (questions, asked) = crossbeam_channel::unbounded::<(Asker, Question)>();
-        let is_outdated = Arc::new(AtomicBool::new(false));
-        let worker = Worker { questions, reply: self.reply.clone(), is_outdated: is_outdated.clone() };
+        let (progress, cancellation, consulted): (Arc<Progress>, Cancellation, Consulted) = Default::default();
+        (workspace.options.cancellation, workspace.consulted) = (cancellation.clone(), consulted.clone());
         let (reply, (enter, leave)) = (self.reply.clone(), self.running.clone());
+        let worker = Worker {
+            questions,
+            reply: reply.clone(),
+            progress: progress.clone(),
+            cancellation,
+            consulted,
+            requests: Vec::new(),
+        };
         let check = move || {
             let has_waited = enter.try_send(()).is_err() && enter.send(()).is_ok();
-            let analysis = match has_waited && is_outdated.load(Ordering::Relaxed) {
+            let analysis = match has_waited && progress.is_outdated.load(Ordering::Relaxed) {
                 true => Err(Stop::Outdated),
-                false => guarded(|| Analysis::new(&workspace, &uri)),
+                false => guarded(|| Analysis::new(&workspace, &uri, extent)),
             };
+            progress.is_checked.store(analysis.is_ok(), Ordering::Release);
             _ = leave.recv();
             analysis
         };
@@ -86,18 +107,33 @@ impl Pool {
 }
 
 impl Worker {
-    pub fn ask(&self, asker: Asker, question: Question) {
+    pub fn ask(&mut self, asker: Asker, question: Question) {
+        if let Asker::Request(id) = &asker {
+            self.requests.push(id.clone());
+        }
         if let Err(unsent) = self.questions.send((asker, question)) {
             _ = self.reply.send((unsent.0.0, Err(Stop::Crashed)));
         }
     }
 
+    /// Whether its check is over, and never looked at the file with this key.
+    pub fn is_unaffected_by(&self, key: &Path) -> bool {
+        self.progress.is_checked.load(Ordering::Acquire) && !self.consulted.contains(key)
+    }
+
     /// Tells the thread not to start its check if that is still waiting for its turn.
-    pub fn outdate(self) {
-        self.is_outdated.store(true, Ordering::Relaxed);
+    pub fn outdate(&self) {
+        self.progress.is_outdated.store(true, Ordering::Relaxed);
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.cancellation.cancel();
     }
 }
 
 pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Stop> {
-    catch_unwind(AssertUnwindSafe(work)).map_err(|_| Stop::Crashed)
+    catch_unwind(AssertUnwindSafe(work))
+        .map_err(|why| if why.is::<Cancelled>() { Stop::Outdated } else { Stop::Crashed })
 }

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use lsp_types::Uri;
+use rustc_hash::FxHashSet;
 use sparrow_advice::Levels;
 use sparrow_sema::{Loader, Options};
 use sparrow_syntax::{Origin, SourceFile, SourceMap};
@@ -39,12 +40,27 @@ pub struct Workspace {
     pub library: Arc<Library>,
     /// By [`Self::key`].
     documents: BTreeMap<PathBuf, Document>,
+    pub consulted: Consulted,
+}
+
+/// The keys of the files that a check has read or looked for. An edit of any other leaves its result as it is.
+#[derive(Clone, Default)]
+pub struct Consulted(Arc<Mutex<FxHashSet<PathBuf>>>);
+
+impl Consulted {
+    pub fn contains(&self, key: &Path) -> bool {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).contains(key)
+    }
+
+    fn insert(&self, key: PathBuf) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(key);
+    }
 }
 
 impl Workspace {
     pub fn new(Settings { loader, options, levels, library }: Settings) -> Self {
         let library = Arc::new(Library::new(library, &*loader));
-        Self { disk: loader, options: Options { record: true, ..options }, levels, library, documents: BTreeMap::new() }
+        Self { disk: loader, options, levels, library, documents: BTreeMap::new(), consulted: Consulted::default() }
     }
 
     /// The same for every spelling of a path, even of a file that has never been saved.
@@ -71,7 +87,10 @@ impl Workspace {
     }
 
     fn buffer(&self, path: &Path) -> Option<&Document> {
-        self.documents.get(&self.key(path))
+        let key = self.key(path);
+        let document = self.documents.get(&key);
+        self.consulted.insert(key);
+        document
     }
 
     /// `None` for text that is in no file, or if a library file cannot be copied.
@@ -97,7 +116,7 @@ impl Loader for Workspace {
     }
 
     fn library(&self, path: &str) -> Option<Cow<'static, str>> {
-        match self.buffer(&self.library.path(path)).filter(|_| !self.library.is_copy) {
+        match (!self.library.is_copy).then(|| self.buffer(&self.library.path(path))).flatten() {
             Some(document) => Some(sparrow_syntax::decode(document.text.as_bytes().to_vec()).text.into()),
             None => self.disk.library(path),
         }

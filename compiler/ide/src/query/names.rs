@@ -5,7 +5,7 @@ use sparrow_hir::*;
 use sparrow_sema::Checker;
 use sparrow_sema::Compilation;
 use sparrow_sema::ask::{self, Form, Visibility};
-use sparrow_syntax::{FileId, NodeId, Span, Symbol, sym};
+use sparrow_syntax::{FileId, Node, NodeId, Span, Symbol, sym};
 
 use super::declarations::{Declaration, DeclarationKind, declaration_kind, declaration_of, known_type};
 use super::explanation::{GenericInstance, generic_instance, type_of_meaning};
@@ -170,9 +170,38 @@ fn offered_names(
             let decls = ask::lookup_inside(cx, scope, name);
             cx.entries(decls).into_iter().map(|entry| entry.0).find(|&decl| suits(cx, decl))
         });
-        offered.extend(found.map(|decl| declaration_of(cx, decl)));
+        offered.extend(found);
     }
-    offered
+    infer_types(cx, &offered);
+    offered.into_iter().map(|decl| declaration_of(cx, decl)).collect()
+}
+
+/// Finds the types that signatures leave unwritten, which a partial check may not have needed. Each costs a body, so
+/// only so many are found, starting with those of the present file.
+fn infer_types(cx: &mut Checker, decls: &[DeclId]) {
+    const MOST_INFERRED: usize = 200;
+    let is_unwritten = |&decl: &DeclId| match cx.decls[decl] {
+        Decl { kind: DeclKind::Function(template), span, .. } if !cx.sources.is_library(span) => {
+            matches!(
+                cx.ast.node(cx.templates[template].node),
+                Node::Function { result: None, expression_body: true, .. }
+            )
+        }
+        Decl { kind, .. } => matches!(kind, DeclKind::Global(_)),
+    };
+    let mut unwritten: Vec<DeclId> = decls.iter().copied().filter(is_unwritten).collect();
+    unwritten.sort_by_key(|&decl| Some(cx.scopes[cx.decls[decl].scope].module) != cx.main_module);
+    for decl in unwritten.into_iter().take(MOST_INFERRED) {
+        let Decl { kind, span, .. } = cx.decls[decl];
+        let DeclKind::Function(template) = kind else {
+            ask::value_of_declaration(cx, decl, span);
+            continue;
+        };
+        if let Some(parameters) = ask::parameters_of(cx, template).filter(|parameters| !parameters.is_generic) {
+            let function = ask::only_instance(cx, template, &parameters);
+            ask::result_type(cx, function, span);
+        }
+    }
 }
 
 /// The names of `scopes`, each once and in alphabetical order.

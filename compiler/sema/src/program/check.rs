@@ -5,6 +5,7 @@ use std::path::Path;
 use sparrow_hir::*;
 use sparrow_syntax::{Diagnostic, NodeId, crash_site};
 
+use super::focus::is_passed_over;
 use super::functions::check_function_declaration;
 use super::roots::exported_functions;
 use super::unchosen::report_unchosen;
@@ -31,7 +32,9 @@ pub fn finish_work(cx: &mut Checker) {
     while let Some(job) = reach::next_job(cx)
         && !cx.is_halted()
     {
+        cx.options().cancellation.unwind_if_cancelled();
         match job {
+            _ if is_passed_over(cx, job) => {}
             Job::Scope(scope) => cx.within(scope, |cx| check_scope(cx, scope)),
             Job::Body(function) => _ = functions::body_of(cx, function),
             Job::Global(global) => _ = declarations::global_build(cx, global),

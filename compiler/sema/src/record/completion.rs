@@ -86,6 +86,7 @@ fn complete(cx: &mut Checker, node: NodeId, checked: &CheckedFunctions) {
     let span = cx.span(node);
     let mut scope = cx.scope;
     match cx.ast.node(node) {
+        _ if !program::is_in_focus(cx, span) => return,
         Node::Identifier(_) => return complete_name(cx, node),
         Node::Sequence(_) if cx.record().folded(node).is_none() => {
             _ = Terms::of(&cx.ast, node).map(|terms| operators::folded_tree(cx, terms));

@@ -10,7 +10,7 @@ use super::lookup::{Visibility, lookup_in, lookup_inside};
 use super::modules::import_module;
 use super::prelude::prelude;
 use crate::errors::Finding;
-use crate::{Checker, datatypes, declarations, expressions, operators};
+use crate::{Checker, datatypes, declarations, expressions, operators, program};
 
 pub type Sources = SmallVec<[ScopeId; 1]>;
 
@@ -36,8 +36,8 @@ pub fn declare_import(cx: &mut Checker, item: NodeId, modifiers: Modifiers) {
         }
         None => add_import(cx, scope, cx.span(path), access, selection, source),
     };
-    // The library's own imports wait until a lookup needs them.
-    if !cx.is_library_scope(scope) {
+    // The library's own imports wait until a lookup needs them, as do a module's in a partial check.
+    if !cx.is_library_scope(scope) && (!program::is_partial(cx) || cx.scopes[scope].is_local()) {
         import_sources(cx, import);
     }
 }

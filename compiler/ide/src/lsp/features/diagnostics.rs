@@ -11,7 +11,7 @@ use sparrow_syntax::{Diagnostic, Fix, Label, Severity, Span};
 use crate::lsp::analysis::Analysis;
 
 pub fn diagnostics(analysis: &Analysis) -> Vec<lsp_types::Diagnostic> {
-    analysis.diagnostics.iter().filter_map(|diagnostic| converted(analysis, diagnostic)).collect()
+    analysis.compilation.diagnostics().iter().filter_map(|diagnostic| converted(analysis, diagnostic)).collect()
 }
 
 /// The fixes of the diagnostics that have a label on the lines of `range`, and then the ways to silence them.
@@ -30,7 +30,7 @@ pub fn fixes(analysis: &mut Analysis, range: Range) -> Vec<CodeAction> {
             ..Default::default()
         })
     };
-    let there = analysis.diagnostics.iter().filter(|diagnostic| diagnostic.labels.iter().any(is_there));
+    let there = analysis.compilation.diagnostics().iter().filter(|diagnostic| diagnostic.labels.iter().any(is_there));
     let there = there.filter(|diagnostic| analysis.workspace.levels.apply(diagnostic).is_some());
     let fixes = there.clone().flat_map(|diagnostic| diagnostic.fixes.iter().filter_map(|fix| action(diagnostic, fix)));
     let mut offered = HashSet::new();
