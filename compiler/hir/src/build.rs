@@ -1,5 +1,6 @@
 //! Making nodes of the typed tree, simplified as they are made.
 
+use smallvec::SmallVec;
 use sparrow_ir::{BinaryOp, Comparison, arithmetic};
 use sparrow_syntax::ast::TextId;
 use sparrow_syntax::{Node, NodeId, Span, Symbol};
@@ -206,7 +207,8 @@ impl Program {
     /// Evaluates each of `statements` for its effect. The result is ct if they all are.
     pub fn group(&mut self, statements: &[ExprId], span: Span) -> ExprId {
         let is_constant = !statements.is_empty() && self.all_constant(statements);
-        let effects: Vec<ExprId> = statements.iter().copied().filter(|&statement| !self.is_pure(statement)).collect();
+        let effects: SmallVec<[ExprId; 8]> =
+            statements.iter().copied().filter(|&statement| !self.is_pure(statement)).collect();
         let kind = if effects.is_empty() { ExprKind::Nothing } else { ExprKind::Group(self.add_list(&effects)) };
         self.add_expr(kind, Type::VOID, span, is_constant)
     }

@@ -44,7 +44,7 @@ pub struct Program {
 
     pub(crate) lists: Vec<ExprId>,
     pub(crate) texts: FxHashMap<Box<[u8]>, TextId>,
-    pub(crate) decl_sets: Arena<DeclSetId, Rc<[(DeclId, Route)]>>,
+    pub(crate) decl_sets: Arena<DeclSetId, DeclSet>,
     pub(crate) decl_set_ids: FxHashMap<Rc<[(DeclId, Route)]>, DeclSetId>,
 }
 
@@ -64,13 +64,5 @@ impl Program {
     #[inline]
     pub fn nodes(&self, list: NodeList) -> SmallVec<[NodeId; 8]> {
         SmallVec::from_slice(self.ast.list(list))
-    }
-
-    /// Makes room for what `bytes` of dense source may need. An arena that grows touches twice the memory.
-    pub fn reserve_for_source(&mut self, bytes: usize) {
-        let bytes = bytes.min(4 << 20);
-        self.exprs.reserve(bytes / 2);
-        self.decls.reserve(bytes / 32);
-        self.scopes.reserve(bytes / 32);
     }
 }

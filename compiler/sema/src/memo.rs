@@ -13,10 +13,16 @@ use sparrow_syntax::Symbol;
 use crate::Checker;
 use crate::checker::Parts;
 
+/// Most questions concern one instance, and are never asked once that is checked. A table this small stays in the
+/// processor's cache. It is seven eighths of a power of two, which is when a table would grow.
+const FULL_CACHE: usize = 7 << 10;
+
 /// The answers to one kind of question.
 pub(crate) struct Memo<K, V, P = Once> {
     by_index: Vec<Slot<V>>,
     by_hash: FxHashMap<K, Slot<V>>,
+    /// What a cache held when it was last full. An answer that is not wanted again by the next time is dropped.
+    older: FxHashMap<K, Slot<V>>,
     /// That of the ledger when these answers were found.
     revision: u32,
     policy: PhantomData<P>,
@@ -81,6 +87,13 @@ macro_rules! dense_keys {
 
 dense_keys!(ConceptId, DatatypeId, DeclSetId, FunctionId, GlobalId, ImportId, ScopeId, Symbol, TemplateId, UsingId);
 
+impl Key for usize {
+    #[inline]
+    fn dense_index(&self) -> Option<usize> {
+        Some(*self)
+    }
+}
+
 impl Key for u64 {}
 
 impl<A: Hash + Eq + Clone, B: Hash + Eq + Clone> Key for (A, B) {}
@@ -121,7 +134,8 @@ impl Ledger {
 
 impl<K, V, P> Default for Memo<K, V, P> {
     fn default() -> Self {
-        Self { by_index: Vec::new(), by_hash: FxHashMap::default(), revision: 0, policy: PhantomData }
+        let (by_index, by_hash, older) = Default::default();
+        Self { by_index, by_hash, older, revision: 0, policy: PhantomData }
     }
 }
 
@@ -146,6 +160,10 @@ impl<K: Key, V, P: Policy> Memo<K, V, P> {
 
     fn set(&mut self, key: K, slot: Slot<V>) {
         let Some(index) = key.dense_index() else {
+            if P::IS_CACHE && self.by_hash.len() == FULL_CACHE {
+                std::mem::swap(&mut self.by_hash, &mut self.older);
+                self.by_hash.clear();
+            }
             self.by_hash.insert(key, slot);
             return;
         };
@@ -198,6 +216,17 @@ impl Checker<'_> {
         table.known(&key).cloned().unwrap_or_else(|| self.work_out(memo, key, find))
     }
 
+    /// What a cache has at hand for `key`. No work is done.
+    pub(crate) fn at_hand<K: Key, V: Clone>(
+        &mut self,
+        memo: impl Fn(&mut Parts) -> &mut Memo<K, V, Cache>,
+        key: K,
+    ) -> Option<V> {
+        let revision = self.parts.ledger.revision;
+        let table = memo(self.parts);
+        table.known(&key).filter(|_| table.revision == revision).cloned()
+    }
+
     /// Whether the question is open. If it is, the present work rests on it.
     #[inline]
     pub(crate) fn awaits<K: Key, V, P: Policy>(
@@ -217,6 +246,13 @@ impl Checker<'_> {
         key: K,
         find: impl FnOnce(&mut Self) -> V,
     ) -> V {
+        if P::IS_CACHE
+            && let Some(Slot::Done(answer)) = memo(self.parts).older.get(&key)
+        {
+            let answer = answer.clone();
+            memo(self.parts).set(key, Slot::Done(answer.clone()));
+            return answer;
+        }
         let ledger = &mut self.parts.ledger;
         ledger.depth += 1;
         let (depth, revision, outer) = (ledger.depth, ledger.revision, ledger.rests_on.take());

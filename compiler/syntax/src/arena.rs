@@ -70,8 +70,22 @@ impl<I: Id, T> Arena<I, T> {
     #[inline]
     pub fn push(&mut self, value: T) -> I {
         let id = self.next_id();
+        if self.values.len() == self.values.capacity() {
+            self.grow();
+        }
         self.values.push(value);
         id
+    }
+
+    /// Room that is never written costs only addresses, while each move to a larger block touches fresh pages. So an
+    /// arena that has proved large takes a leap. If that is refused, it doubles as usual.
+    #[cold]
+    fn grow(&mut self) {
+        const LARGE: usize = 512 << 10;
+        const LEAP: usize = 64 << 20;
+        if (LARGE..LEAP).contains(&size_of_val(self.values())) {
+            _ = self.values.try_reserve(LEAP / size_of::<T>());
+        }
     }
 
     /// The id that the next `push` will give.
@@ -93,6 +107,9 @@ impl<I: Id, T> Arena<I, T> {
     }
 
     pub fn reserve(&mut self, additional: usize) {
+        if self.values.capacity() - self.values.len() < additional {
+            self.grow();
+        }
         self.values.reserve(additional);
     }
 

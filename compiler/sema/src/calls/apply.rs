@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use sparrow_hir::*;
 use sparrow_syntax::{Span, sym};
 
-use super::joined_text::with_owner;
+use super::joined_text::{balance_join, with_owner};
 use super::{Choice, Site};
 use crate::{Checker, compile_time, conversions, datatypes, expressions, functions, intrinsics, objects, reach};
 
@@ -185,6 +185,9 @@ fn perform(
         for argument in arguments.iter_mut() {
             *argument = cx.hir.without_null_check(*argument);
         }
+    }
+    if is_constant {
+        balance_join(cx, function, arguments);
     }
     reach::note_use(cx, function, site.focus);
     let arguments = cx.hir.add_list(arguments);

@@ -23,7 +23,7 @@ pub struct Binding {
     /// Made only when something must be checked in it.
     scope: Option<ScopeId>,
     declared: usize,
-    parameters: Vec<Parameter>,
+    parameters: SmallVec<[Parameter; 4]>,
 }
 
 #[derive(Clone, Copy)]
@@ -105,10 +105,12 @@ pub fn binding_scope(cx: &mut Checker, binding: &mut Binding) -> ScopeId {
 /// The instance for a complete binding, if the generic's clause holds for it.
 pub fn instance_for(cx: &mut Checker, binding: &mut Binding) -> Result<Instance, Rejection> {
     let template = binding.template;
-    let key: InstanceKey = binding.bound.iter().map(|bound| (bound.ty, bound.constant.map_or(0, |c| c.1))).collect();
-    if let Some(&instance) = cx.templates[template].generic.as_ref().and_then(|it| it.by_arguments.get(&key)) {
+    let key: SmallVec<[(Type, u64); 4]> =
+        binding.bound.iter().map(|bound| (bound.ty, bound.constant.map_or(0, |c| c.1))).collect();
+    if let Some(&instance) = cx.templates[template].generic.as_ref().and_then(|it| it.by_arguments.get(&key[..])) {
         return Ok(instance);
     }
+    let key = InstanceKey::from(&key[..]);
     if let (_, Some(clause)) = cx.template_header(template) {
         let verdict = cx.query(
             |it| &mut it.calls.clauses,
@@ -155,8 +157,7 @@ fn new_instance(cx: &mut Checker, binding: &mut Binding, scope: ScopeId) -> Inst
             Instance::Package(scopes::new_decl(cx, home, name, span, DeclKind::Package(package)))
         }
         _ => {
-            let (source, parameters) =
-                (FunctionSource::Written(template), std::mem::take(&mut binding.parameters).into());
+            let (source, parameters) = (FunctionSource::Written(template), binding.parameters[..].into());
             Instance::Function(new_function(cx.hir, name, span, source, modifiers, scope, parameters, is_ct))
         }
     }

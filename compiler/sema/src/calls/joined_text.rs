@@ -1,11 +1,12 @@
 //! A `StringRef` concatenation has no owner. One that goes straight to a function which keeps nothing of it is given
-//! one, a temporary that frees it when the statement ends.
+//! one, a temporary that frees it when the statement ends. The compiler's own concatenations are never freed, so a long
+//! chain of constants is regrouped to copy less.
 
 use sparrow_hir::*;
 use sparrow_syntax::Span;
 
 use super::call_function;
-use crate::{Checker, conversions, expressions, program};
+use crate::{Checker, compile_time, conversions, expressions, program};
 
 /// `argument`, which is about to be passed to `callee`, with an owner if it can have one.
 #[inline]
@@ -15,6 +16,38 @@ pub fn with_owner(cx: &mut Checker, callee: FunctionId, argument: ExprId) -> Exp
         && matches!(kind, ExprKind::Call { function, .. } if is_joining(cx, function))
         && !(is_constant || cx.in_ct || cx.is_unevaluated || cx.is_library_scope(cx.scope));
     if is_joined && keeps_no_text(cx, callee) { owned(cx, argument, span).unwrap_or(argument) } else { argument }
+}
+
+/// Regroups `(a + b) + c` as `a + (b + c)` while `b` is no deeper than `c`, if `function` joins the two constant
+/// `texts`. A chain then becomes a balanced tree, in which each byte is copied a logarithmic number of times.
+#[inline]
+pub fn balance_join(cx: &mut Checker, function: FunctionId, texts: &mut [ExprId]) {
+    if let [left, right] = texts
+        && is_joining(cx, function)
+        && [*left, *right].iter().all(|&it| cx.ty(it) == cx.known.string_ref && cx.expr(it).is_constant)
+    {
+        // One that has been evaluated has had its effects.
+        while let Some([first, second]) = joined_by(cx, function, *left)
+            && !compile_time::is_evaluated(cx, *left)
+            && depth(cx, function, second) <= depth(cx, function, *right)
+        {
+            let (arguments, span) = (cx.hir.add_list(&[second, *right]), cx.expr(*left).span);
+            *right = cx.hir.constant(ExprKind::Call { function, arguments }, cx.known.string_ref, span);
+            *left = first;
+        }
+    }
+}
+
+fn joined_by(hir: &Program, join: FunctionId, text: ExprId) -> Option<[ExprId; 2]> {
+    match hir.expr(text).kind {
+        ExprKind::Call { function, arguments } if function == join => hir.list(arguments).try_into().ok(),
+        _ => None,
+    }
+}
+
+/// Along the right edge, and only as far as a balanced tree could reach.
+fn depth(hir: &Program, join: FunctionId, text: ExprId) -> usize {
+    std::iter::successors(Some(text), |&text| Some(joined_by(hir, join, text)?[1])).take(32).count()
 }
 
 fn is_joining(hir: &Program, function: FunctionId) -> bool {

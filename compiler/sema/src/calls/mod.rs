@@ -3,6 +3,7 @@
 mod apply;
 mod attempts;
 mod dying;
+mod index;
 mod instances;
 mod joined_text;
 mod matching;
@@ -23,6 +24,8 @@ pub use self::overloads::{
 pub use self::refusals::{catch_all_refusal, may_replace_refusal, refuse};
 pub use self::trace::{Rewrite, Searched, TraceStep, Tracing, Tried, rewriting, traced, untraced};
 
+use std::rc::Rc;
+
 use sparrow_hir::*;
 use sparrow_syntax::{Span, Symbol, sym};
 
@@ -31,6 +34,7 @@ use crate::memo::{Cache, Memo, Settled};
 #[derive(Default)]
 pub struct State {
     resolutions: Memo<overloads::Question, Outcome, Cache>,
+    indices: Memo<DeclSetId, Rc<index::Index>>,
     /// A clause that fails leaves the scope that it was checked in.
     clauses: Memo<(TemplateId, InstanceKey), Result<(), ScopeId>, Settled>,
 }

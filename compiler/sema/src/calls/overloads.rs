@@ -1,10 +1,13 @@
 //! Overload resolution: the best of the viable candidates.
 
+use std::hash::{Hash, Hasher};
+
 use smallvec::SmallVec;
 use sparrow_hir::*;
 use sparrow_syntax::{Span, Symbol, sym};
 
 use super::dying::with_moves;
+use super::index::plausible_entries;
 use super::matching::{Match, Rejection, match_call, match_generated};
 use super::refusals::{catch_all_refusal, may_replace_refusal};
 use super::trace::{Searched, Tried, untraced};
@@ -15,7 +18,7 @@ use crate::scopes::Visibility;
 use crate::{Checker, conversions, declarations, expressions, functions, objects, operators, scopes};
 
 /// Everything that a resolution depends on, unless it reads the values of constants.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Question {
     name: Symbol,
     callees: Callees,
@@ -26,7 +29,26 @@ pub struct Question {
     arguments: SmallVec<[u64; 3]>,
 }
 
+/// The name and the rules seldom tell two questions apart.
+impl Hash for Question {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.callees, self.module, self.rules.attempt).hash(state);
+        self.arguments.iter().for_each(|&argument| state.write_u64(argument));
+    }
+}
+
 impl Key for Question {}
+
+/// Which candidates are given a verdict.
+#[derive(Clone, Copy, PartialEq)]
+enum Coverage {
+    /// For a trace, which says why each was rejected.
+    All,
+    Plausible,
+}
+
+type Finalists = SmallVec<[usize; 4]>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Candidate {
@@ -40,8 +62,8 @@ pub enum Candidate {
 #[inline]
 pub fn resolve(cx: &mut Checker, request: Request) -> Outcome {
     if cx.tracing.is_on() && request.searched != Searched::Internally {
-        let (tried, finalists, outcome) = resolve_afresh(cx, request);
-        cx.tracing.add(request, tried, finalists, outcome);
+        let (tried, finalists, outcome) = resolve_afresh(cx, request, Coverage::All);
+        cx.tracing.add(request, tried, finalists.into_vec(), outcome);
         return outcome;
     }
     let Request { name, callees, rules, .. } = request;
@@ -56,7 +78,7 @@ pub fn resolve(cx: &mut Checker, request: Request) -> Outcome {
     }
     let (in_ct, module) = (cx.in_ct, cx.scopes[cx.scope].module);
     let question = Question { name, callees, rules, in_ct, module, arguments };
-    match cx.cached(|it| &mut it.calls.resolutions, question, |cx| resolve_afresh(cx, request).2) {
+    match cx.cached(|it| &mut it.calls.resolutions, question, |cx| resolve_afresh(cx, request, Coverage::Plausible).2) {
         Outcome::Chosen(choice) if may_move && !cx.is_unevaluated => {
             Outcome::Chosen(with_moves(cx, request, choice).unwrap_or(choice))
         }
@@ -65,9 +87,10 @@ pub fn resolve(cx: &mut Checker, request: Request) -> Outcome {
 }
 
 /// Each candidate with its verdict, the indices of the finalists, and the outcome.
-fn resolve_afresh(cx: &mut Checker, request: Request) -> (Vec<Tried>, Vec<usize>, Outcome) {
+fn resolve_afresh(cx: &mut Checker, request: Request, coverage: Coverage) -> (Vec<Tried>, Finalists, Outcome) {
     untraced(cx, |cx| {
-        let mut tried = try_candidates(cx, request);
+        let mut tried = Vec::new();
+        add_candidates(cx, request, coverage, &mut tried);
         let (mut outcome, mut finalists) = best_of(cx, &tried, request.span);
         while !is_lifetime_name(request.name) && reconsider(cx, request, &mut tried, &finalists) {
             (outcome, finalists) = best_of(cx, &tried, request.span);
@@ -109,21 +132,30 @@ fn reconsider(cx: &mut Checker, request: Request, tried: &mut [Tried], finalists
     false
 }
 
-/// Each candidate of `request`, with its verdict.
+/// The candidates of `request` that could be viable, each with its verdict.
 pub fn try_candidates(cx: &mut Checker, request: Request) -> Vec<Tried> {
-    let Request { name, arguments, rules, .. } = request;
     let mut tried = Vec::new();
+    add_candidates(cx, request, Coverage::Plausible, &mut tried);
+    tried
+}
+
+fn add_candidates(cx: &mut Checker, request: Request, coverage: Coverage, tried: &mut Vec<Tried>) {
+    let Request { name, arguments, rules, .. } = request;
+    let first = tried.len();
     match request.callees {
-        Callees::Type(ty) => try_type(cx, ty, request, &mut tried),
+        Callees::Type(ty) => try_type(cx, ty, request, coverage, tried),
         Callees::Named(decls) => {
-            let entries = cx.entries(decls);
+            let entries = match coverage {
+                Coverage::All => cx.entries(decls),
+                Coverage::Plausible => plausible_entries(cx, decls, arguments),
+            };
             for &(decl, route) in &entries {
                 // A concept takes any argument, so it would win over a nearer datatype's generated constructors.
                 let is_nearer_datatype = |&(other, own): &(DeclId, Route)| {
                     own < route && matches!(cx.decls[other].kind, DeclKind::Datatype(_))
                 };
                 if !matches!(cx.decls[decl].kind, DeclKind::Concept(_)) || !entries.iter().any(is_nearer_datatype) {
-                    try_declaration(cx, decl, request, &mut tried);
+                    try_declaration(cx, decl, request, coverage, tried);
                 }
             }
         }
@@ -137,13 +169,14 @@ pub fn try_candidates(cx: &mut Checker, request: Request) -> Vec<Tried> {
             let verdict = match_generated(cx, function, arguments, rules);
             tried.push(Tried { candidate: Candidate::Generated(function), verdict, builds: None });
         }
-        try_private_replacements(cx, datatype, request, &mut tried);
+        for (decl, _) in private_replacements(cx, datatype, request, &tried[first..]) {
+            try_declaration(cx, decl, request, coverage, tried);
+        }
     }
-    tried
 }
 
 /// A written function takes the place of a generated one for every caller, even where its name is private.
-fn try_private_replacements(cx: &mut Checker, datatype: DatatypeId, request: Request, tried: &mut Vec<Tried>) {
+fn private_replacements(cx: &mut Checker, datatype: DatatypeId, request: Request, tried: &[Tried]) -> Entries {
     let Datatype { home, modifiers, .. } = cx.datatypes[datatype];
     let mut viable = tried.iter().filter(|tried| tried.verdict.is_ok()).map(|tried| tried.candidate).peekable();
     let stands_in_for_nothing =
@@ -152,19 +185,18 @@ fn try_private_replacements(cx: &mut Checker, datatype: DatatypeId, request: Req
         || viable.peek().is_none() && !stands_in_for_nothing
         || viable.any(|candidate| !matches!(candidate, Candidate::Generated(_)))
     {
-        return;
+        return Entries::new();
     }
     let [own, seen] =
         [Visibility::SameFile, Visibility::Inside].map(|reach| scopes::lookup_in(cx, home, request.name, reach));
-    if own != seen {
-        let seen = cx.entries(seen);
-        for (decl, _) in cx.entries(own).into_iter().filter(|own| seen.iter().all(|seen| seen.0 != own.0)) {
-            try_declaration(cx, decl, request, tried);
-        }
+    if own == seen {
+        return Entries::new();
     }
+    let seen = cx.entries(seen);
+    cx.entries(own).into_iter().filter(|own| seen.iter().all(|seen| seen.0 != own.0)).collect()
 }
 
-fn try_declaration(cx: &mut Checker, decl: DeclId, request: Request, tried: &mut Vec<Tried>) {
+fn try_declaration(cx: &mut Checker, decl: DeclId, request: Request, coverage: Coverage, tried: &mut Vec<Tried>) {
     let Request { arguments, rules, span, .. } = request;
     let kind = cx.decls[decl].kind;
     match kind {
@@ -181,16 +213,16 @@ fn try_declaration(cx: &mut Checker, decl: DeclId, request: Request, tried: &mut
             tried.push(Tried { candidate: Candidate::Template(template), verdict, builds: None });
         }
         DeclKind::OwnInstance(datatype) => {
-            try_type(cx, Type::of(datatype), request, tried);
+            try_type(cx, Type::of(datatype), request, coverage, tried);
             let Datatype { name, home, .. } = cx.datatypes[datatype];
             let generics = scopes::lookup_from(cx, home, name);
             for (decl, _) in cx.entries(generics) {
-                try_declaration(cx, decl, request, tried);
+                try_declaration(cx, decl, request, coverage, tried);
             }
         }
         kind => {
             if let Some(ty) = named_type(cx, kind, span) {
-                try_type(cx, ty, request, tried);
+                try_type(cx, ty, request, coverage, tried);
             }
         }
     }
@@ -223,7 +255,7 @@ fn takes_part(cx: &mut Checker, template: TemplateId, only: Only) -> bool {
     }
 }
 
-fn try_type(cx: &mut Checker, ty: Type, request: Request, tried: &mut Vec<Tried>) {
+fn try_type(cx: &mut Checker, ty: Type, request: Request, coverage: Coverage, tried: &mut Vec<Tried>) {
     let Request { arguments, rules, span, .. } = request;
     let mut accept = |candidate, verdict| tried.push(Tried { candidate, verdict, builds: None });
     let only = |choice, rank| Ok(Match { choice, rank, declared: SmallVec::new(), has_pack: false });
@@ -263,12 +295,14 @@ fn try_type(cx: &mut Checker, ty: Type, request: Request, tried: &mut Vec<Tried>
     with_subject.insert(0, objects::destination(cx, ty, span));
     let callees = associated_with(cx, ty.datatype(), sym::CTOR, span);
     let rules = Rules { with_generated: true, is_member: false, ..rules };
-    for mut ctor in try_candidates(cx, Request { name: sym::CTOR, callees, arguments: &with_subject, rules, ..request })
-    {
+    let first = tried.len();
+    let request = Request { name: sym::CTOR, callees, arguments: &with_subject, rules, ..request };
+    add_candidates(cx, request, coverage, tried);
+    for ctor in &mut tried[first..] {
         if let Ok(viable) = &mut ctor.verdict {
             viable.choice = Choice::Construct { ty, function: viable.choice.function() };
         }
-        tried.push(Tried { builds: Some(ty), ..ctor });
+        ctor.builds = Some(ty);
     }
 }
 
@@ -287,24 +321,19 @@ pub fn associated_with(cx: &mut Checker, datatype: DatatypeId, name: Symbol, spa
 }
 
 /// The outcome, and the indices of the candidates that were left for the last step.
-pub fn best_of(cx: &mut Checker, tried: &[Tried], span: Span) -> (Outcome, Vec<usize>) {
-    let is_generated = |tried: &Tried| matches!(tried.candidate, Candidate::Generated(_));
-    let viable = tried.iter().enumerate().filter_map(|(index, tried)| {
-        tried.verdict.as_ref().ok().map(|viable| (index, (is_generated(tried), viable.rank), viable))
-    });
-    let Some(best) = viable.clone().map(|(_, standing, _)| standing).min() else {
-        return (Outcome::NoneViable, Vec::new());
+pub fn best_of(cx: &mut Checker, tried: &[Tried], span: Span) -> (Outcome, Finalists) {
+    let standing =
+        |tried: &Tried| Some((matches!(tried.candidate, Candidate::Generated(_)), tried.verdict.as_ref().ok()?.rank));
+    let Some(best) = tried.iter().filter_map(standing).min() else {
+        return (Outcome::NoneViable, Finalists::new());
     };
-    let finalists: Vec<_> = viable.filter(|entry| entry.1 == best).map(|(index, _, viable)| (index, viable)).collect();
-    let winner = finalists.iter().find(|&&(index, a)| {
-        finalists.iter().all(|&(other, b)| {
-            index == other
-                || a.choice == b.choice
-                || beats(cx, (a, tried[index].builds), (b, tried[other].builds), span)
-        })
-    });
-    let outcome = winner.map_or(Outcome::Ambiguous, |(_, winner)| Outcome::Chosen(winner.choice));
-    (outcome, finalists.into_iter().map(|(index, _)| index).collect())
+    let finalists: Finalists = (0..tried.len()).filter(|&index| standing(&tried[index]) == Some(best)).collect();
+    let rivals = finalists.iter().filter_map(|&index| Some((tried[index].verdict.as_ref().ok()?, tried[index].builds)));
+    let mut prevails = |a: (&Match, _), b: (&Match, _)| a.0.choice == b.0.choice || beats(cx, a, b, span);
+    // No two beat each other, so one that beats all the rest is the last left standing.
+    let survivor = rivals.clone().reduce(|a, b| if prevails(a, b) { a } else { b });
+    let winner = survivor.filter(|&a| rivals.clone().all(|b| prevails(a, b)));
+    (winner.map_or(Outcome::Ambiguous, |winner| Outcome::Chosen(winner.0.choice)), finalists)
 }
 
 /// Whether `a` is more specialised than `b`. Each comes with the type that it builds, if it is a constructor.

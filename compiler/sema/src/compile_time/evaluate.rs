@@ -40,7 +40,7 @@ pub fn evaluate(cx: &mut Checker, expr: ExprId) -> Option<ExprKind> {
         cx.failed |= value.is_none();
         return value;
     }
-    let value = run(cx, expr).map(|bits| match cx.scalar_of(ty) {
+    let value = folded_call(cx, expr).or_else(|| run(cx, expr)).map(|bits| match cx.scalar_of(ty) {
         _ if ty.is_void() => ExprKind::Nothing,
         Some(_) if !ty.is_place() => ExprKind::Scalar(bits),
         _ => ExprKind::Object(bits),
@@ -50,6 +50,30 @@ pub fn evaluate(cx: &mut Checker, expr: ExprId) -> Option<ExprKind> {
         cx.parts.compile_time.evaluated.insert(expr, value);
     }
     value
+}
+
+pub fn is_evaluated(cx: &Checker, expr: ExprId) -> bool {
+    cx.parts.compile_time.evaluated.contains_key(&expr)
+}
+
+/// The bits that `call` gives, if its function has only constant parameters and does nothing but return a scalar. Most
+/// functions on types come down to that, and need not be lowered.
+fn folded_call(cx: &mut Checker, call: ExprId) -> Option<u64> {
+    let Expr { kind: ExprKind::Call { function, arguments }, ty, span, .. } = *cx.expr(call) else { return None };
+    let Function { is_ct: true, modifiers, .. } = cx.functions[function] else { return None };
+    if arguments.count() > 0 || ty.is_place() || modifiers.intrinsic.is_some() || modifiers.native.is_some() {
+        return None;
+    }
+    let Body::Checked(mut code) = functions::body_of(cx, function) else { return None };
+    while let ExprKind::Block(statements) | ExprKind::Group(statements) = cx.expr(code).kind {
+        let mut effects = cx.list(statements).iter().filter(|&&it| cx.expr(it).kind != ExprKind::Nothing);
+        let (Some(&only), None) = (effects.next(), effects.next()) else { return None };
+        code = only;
+    }
+    let ExprKind::Return(Some(value)) = cx.expr(code).kind else { return None };
+    let ExprKind::Scalar(bits) = cx.expr(value).kind else { return None };
+    reach::note_dependence(cx, function, span);
+    Some(bits)
 }
 
 /// Runs `statement`, and says whether that went well.
@@ -106,6 +130,7 @@ fn ct_target(cx: &Checker) -> Target {
 
 fn drive(cx: &mut Checker, activation: &mut Activation, span: Span) -> Option<u64> {
     loop {
+        cx.options().cancellation.unwind_if_cancelled();
         let event = cx.machine().resume(activation).map_err(|trap| report_trap(cx, trap, span)).ok()?;
         match event {
             Event::Finished(result) => return Some(result),

@@ -15,7 +15,7 @@ mod values;
 
 pub use self::definitions::Definitions;
 pub use self::early_calls::{EarlyEffect, note_member_call, report_early_calls};
-pub use self::evaluate::{allocate, build_at, evaluate, report_stop, run_for_effect};
+pub use self::evaluate::{allocate, build_at, evaluate, is_evaluated, report_stop, run_for_effect};
 pub use self::faults::{excuse_untaken_faults, holding_fault, report_faults};
 pub use self::guards::minding_guards;
 pub use self::order::{await_evaluation, evaluate_early, following};
@@ -40,7 +40,7 @@ pub struct State {
     /// A ct expression is evaluated once. `None` if that failed.
     evaluated: FxHashMap<ExprId, Option<ExprKind>>,
     /// Objects that have been arguments of generics, by their datatype and the bytes that decide their sameness.
-    /// Where a written `==` decides, those bytes are empty.
+    /// Where a written `==` decides, they are only what equal objects have in common.
     canonical: FxHashMap<(Type, Sameness, Vec<u8>), Vec<ExprId>>,
     /// The constants that were made for functions, by address. Passing one on needs no further copy.
     copies: FxHashMap<(Type, u64), ExprId>,

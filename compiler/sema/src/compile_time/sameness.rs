@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use sparrow_hir::*;
 use sparrow_ir::Scalar;
-use sparrow_syntax::{Span, sym};
+use sparrow_syntax::ast::TextId;
+use sparrow_syntax::{Span, Symbol, sym};
 
 use super::evaluate::or_report;
 use super::transfer::{AddressField, addresses_in};
@@ -55,7 +56,10 @@ fn canonical_object(cx: &mut Checker, address: u64, ty: Type, sameness: Sameness
     let is_structural = equality_bytes(cx, address, ty, sameness, span, &mut bytes)?;
     let key = match sameness {
         _ if is_structural => Some(bytes),
-        Sameness::Equality => Some(Vec::new()),
+        Sameness::Equality => {
+            let mut shared = Vec::new();
+            add_shared_by_equals(cx, address, ty, span, &mut shared).map(|()| shared)
+        }
         Sameness::Contents => contents_of(cx, address, ty, span),
     };
     let key = key.map(|bytes| (ty, sameness, bytes));
@@ -149,7 +153,7 @@ fn equality_bytes(
         bytes.extend(or_report(cx, raw, span)?);
         return Some(sameness == Sameness::Equality || addresses_in(cx, ty, span)?.is_empty());
     }
-    if sameness == Sameness::Equality && has_written_equality(cx, ty, span) {
+    if sameness == Sameness::Equality && written_comparison(cx, ty, sym::EQUAL, span).is_some() {
         return Some(false);
     }
     for index in datatypes::field_indices(cx, ty.datatype()) {
@@ -162,11 +166,52 @@ fn equality_bytes(
     Some(true)
 }
 
-fn has_written_equality(cx: &mut Checker, ty: Type, span: Span) -> bool {
+/// Appends bytes that the object at `address` has in common with all that are equal to it, so that `==` need only be
+/// run on the few that share them. Those are its integers, and the text of its strings.
+fn add_shared_by_equals(cx: &mut Checker, address: u64, ty: Type, span: Span, bytes: &mut Vec<u8>) -> Option<()> {
+    let Datatype { representation, home, .. } = cx.datatypes[ty.datatype()];
+    if let Some(scalar) = cx.number_scalar(ty).filter(|scalar| !scalar.is_float()) {
+        let bits = cx.machine().load(scalar, address);
+        bytes.extend(or_report(cx, bits, span)?.to_le_bytes());
+    } else if ty.is_reference() || representation != Representation::Fields {
+        return Some(());
+    } else if ty.plain() == cx.known.string_ref {
+        bytes.extend(text_at(cx, address, span)?.index().to_le_bytes());
+    } else if let Some(equality) = written_comparison(cx, ty, sym::EQUAL, span) {
+        // Only the library's own `==` is known to go by the text.
+        if cx.is_library_scope(home) && cx.is_library_scope(cx.functions[equality].scope) {
+            bytes.extend(text_of(cx, address, ty, span).iter().flat_map(|text| text.index().to_le_bytes()));
+        }
+    } else if [sym::COMPARE, sym::NOT_EQUAL].iter().all(|&name| written_comparison(cx, ty, name, span).is_none()) {
+        for index in datatypes::field_indices(cx, ty.datatype()) {
+            let (field, offset) =
+                (datatypes::field_type(cx, ty.datatype(), index, span), cx.field(ty.datatype(), index).offset);
+            with_stack(|| add_shared_by_equals(cx, address.wrapping_add(offset.into()), field, span, bytes))?;
+        }
+    }
+    Some(())
+}
+
+/// What `asStringRef` gives for the object at `address`, if its datatype has that function and is not generic.
+fn text_of(cx: &mut Checker, address: u64, ty: Type, span: Span) -> Option<TextId> {
+    cx.datatypes[ty.datatype()].instance_of.is_none().then_some(())?;
+    let object = [cx.hir.constant(ExprKind::Object(address), ty.constant(), span)];
+    let value = cx.within(cx.scope, |cx| {
+        cx.in_ct = true;
+        let request = calls::request_beside(cx, Symbol::new("asStringRef"), &object, span);
+        let choice = calls::resolve(cx, request).choice()?;
+        let text = calls::apply(cx, choice, &object, span.into());
+        present_value(cx, text)
+    });
+    if let ExprKind::Text(text) = value? { Some(text) } else { None }
+}
+
+/// The written function called `name` beside `ty` that takes two of them.
+fn written_comparison(cx: &mut Checker, ty: Type, name: Symbol, span: Span) -> Option<FunctionId> {
     let operands = [cx.hir.run_time(ExprKind::Placeholder { is_result: false }, ty.constant(), span); 2];
     let chosen = cx.in_ct_if(true, |cx| {
-        let request = calls::request_beside(cx, sym::EQUAL, &operands, span);
+        let request = calls::request_beside(cx, name, &operands, span);
         calls::resolve(cx, request).choice()?.function()
     });
-    chosen.is_some_and(|function| matches!(cx.functions[function].source, FunctionSource::Written(_)))
+    chosen.filter(|&function| matches!(cx.functions[function].source, FunctionSource::Written(_)))
 }

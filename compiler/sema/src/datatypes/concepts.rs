@@ -40,11 +40,13 @@ fn find_base(cx: &mut Checker, concept: ConceptId) -> Option<ConceptId> {
 
 /// Whether `concept` is `other` or has it among its bases.
 pub fn refines(cx: &mut Checker, concept: ConceptId, other: ConceptId) -> bool {
-    let mut next = Some(concept);
-    while let Some(link) = next.filter(|&link| link != other) {
-        next = concept_base(cx, link);
+    if concept == other || Type::of_concept(other) == cx.known.any_type {
+        return true;
     }
-    next.is_some() || Type::of_concept(other) == cx.known.any_type
+    // The overloads for a long line of refinements are compared with one another at every call.
+    concept_base(cx, concept).is_some_and(|base| {
+        cx.cached(|it| &mut it.datatypes.refinements, (base, other), |cx| with_stack(|| refines(cx, base, other)))
+    })
 }
 
 pub fn satisfies(cx: &mut Checker, datatype: DatatypeId, concept: ConceptId) -> bool {
@@ -55,6 +57,7 @@ pub fn satisfies(cx: &mut Checker, datatype: DatatypeId, concept: ConceptId) -> 
         ConceptDefinition::InstanceOf(template) => {
             return cx.datatypes[datatype].instance_of.as_ref().is_some_and(|instance| instance.0 == template);
         }
+        ConceptDefinition::Written { .. } if Type::of_concept(concept) == cx.known.any_type => return true,
         ConceptDefinition::Written { node, .. } => node,
     };
     let holds = |cx: &mut Checker| {
@@ -103,5 +106,6 @@ pub fn clause_holds(cx: &mut Checker, clause: NodeId, scope: ScopeId) -> bool {
 
 /// Whether [`satisfies`] has already found that it does.
 pub fn is_known_to_satisfy(cx: &Checker, datatype: DatatypeId, concept: ConceptId) -> bool {
-    cx.parts.datatypes.satisfied.known(&(datatype, concept)) == Some(&true)
+    Type::of_concept(concept) == cx.known.any_type && datatype != DatatypeId::VOID
+        || cx.parts.datatypes.satisfied.known(&(datatype, concept)) == Some(&true)
 }

@@ -176,7 +176,10 @@ pub fn field_indices(cx: &mut Checker, datatype: DatatypeId) -> std::ops::Range<
 
 /// The type as declared, with its category if it has one.
 pub fn field_type(cx: &mut Checker, datatype: DatatypeId, index: u32, used: Span) -> Type {
-    let Field { name, span, .. } = *cx.field(datatype, index);
+    let Field { name, span, ty: placed, .. } = *cx.field(datatype, index);
+    if !placed.is_error() {
+        return placed;
+    }
     let ty = cx.query(|it| &mut it.datatypes.field_types, (datatype, index), |cx| find_field_type(cx, datatype, index));
     let ty = ty.or_else(|| cx.report_cycle("the type of the field", name, span, used)).unwrap_or(Type::ERROR);
     if ty.is_error() {

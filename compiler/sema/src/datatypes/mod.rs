@@ -27,6 +27,7 @@ pub struct State {
     layouts: Memo<DatatypeId, ()>,
     bitcopiable: Memo<DatatypeId, bool, Cache>,
     concept_bases: Memo<ConceptId, Option<ConceptId>>,
+    refinements: Memo<(ConceptId, ConceptId), bool, Cache>,
     satisfied: Memo<(DatatypeId, ConceptId), bool, Settled>,
     /// The datatypes that the compiler makes for raw storage.
     buffers: FxHashMap<Representation, DatatypeId>,

@@ -37,20 +37,27 @@ impl Limit {
 /// No datatype may be larger, so that `sizeOf` is an `Int`.
 pub const MAX_OBJECT_SIZE: u64 = i32::MAX as u64;
 
+#[inline]
 pub fn allowance(cx: &Checker, limit: Limit) -> usize {
-    let factor = cx.parts.options.budget_factor.unwrap_or(1.0);
+    let Some(factor) = cx.parts.options.budget_factor else { return limit.default_and_subject().0 };
     let is_depth = matches!(limit, Limit::InstantiationDepth | Limit::MacroDepth | Limit::PackLength);
     (limit.default_and_subject().0 as f64 * if is_depth { factor.max(1.0) } else { factor }) as usize
 }
 
 /// Whether `amount` is within `limit`. If not, the compilation stops: going on would only meet it again.
+#[inline]
 pub fn within_limit(cx: &mut Checker, limit: Limit, amount: usize, span: Span) -> bool {
-    let (allowed, (_, subject)) = (allowance(cx, limit), limit.default_and_subject());
-    if amount > allowed {
-        cx.halt(
-            Diagnostic::error("limit", span, format!("this needs more than {allowed} {subject}"))
-                .help("look for a recursion or a loop with no end; if there is none, raise `--ct-budget`"),
-        );
+    if amount > allowance(cx, limit) {
+        report_excess(cx, limit, span);
     }
     !cx.is_halted()
+}
+
+#[cold]
+fn report_excess(cx: &mut Checker, limit: Limit, span: Span) {
+    let (allowed, (_, subject)) = (allowance(cx, limit), limit.default_and_subject());
+    cx.halt(
+        Diagnostic::error("limit", span, format!("this needs more than {allowed} {subject}"))
+            .help("look for a recursion or a loop with no end; if there is none, raise `--ct-budget`"),
+    );
 }

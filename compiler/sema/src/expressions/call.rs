@@ -52,25 +52,13 @@ pub fn check_callee(cx: &mut Checker, callee: NodeId) -> (Member, Symbol, Span) 
     }
 }
 
-/// The intrinsic among `decls` that takes its arguments unchecked, if there is one.
-pub fn special_among(hir: &Program, decls: Decls) -> Option<Special> {
-    let mut special = None;
-    hir.any_decl(decls, |kind| {
-        if let DeclKind::Function(template) = kind {
-            special = hir.templates[template].modifiers.intrinsic.and_then(|intrinsic| intrinsic.special());
-        }
-        special.is_some()
-    });
-    special
-}
-
 pub fn call_declarations(cx: &mut Checker, name: Symbol, decls: Decls, nodes: &[NodeId], site: Site) -> Meaning {
     if cx.has_macro(decls) {
         return macros::call_macro(cx, name, decls, nodes, site);
     }
     let callees = Callees::Named(decls);
     let has_candidates = super::names::has_candidates(cx, callees, site.focus);
-    if let Some(special) = special_among(cx, decls) {
+    if let Some(special) = cx.special_among(decls) {
         // A program's own function of that name comes first.
         let own = has_candidates.then(|| cx.probe_expr(|cx| call_functions(cx, name, callees, nodes, site))).flatten();
         return own.map_or_else(|| intrinsics::check_special(cx, special, nodes, site), Meaning::Value);

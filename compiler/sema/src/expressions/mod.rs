@@ -8,7 +8,7 @@ mod members;
 mod names;
 mod packs;
 
-pub use self::call::{call_checked, special_among};
+pub use self::call::call_checked;
 pub use self::check::{
     as_condition, as_truth, as_type, check_value, constant_condition, finish_code, meaning_of, object_type,
     refuse_placeholder, require_object_type, stand_in, type_expression,

@@ -22,7 +22,7 @@ pub fn resolve_name(cx: &mut Checker, name: Symbol, span: Span, has_arguments: b
         return Meaning::Value(use_variable(cx, variable, span));
     }
     let mut decls = scopes::without_aliases(cx, found, span);
-    if !hides_fields(cx.hir, decls, has_arguments)
+    if !hides_fields(cx, decls, has_arguments)
         && let Some(member) = member_of_this(cx, name, span)
     {
         return member;
@@ -42,8 +42,8 @@ pub fn resolve_name(cx: &mut Checker, name: Symbol, span: Span, has_arguments: b
     Meaning::Decls(decls)
 }
 
-fn hides_fields(hir: &mut Program, decls: Decls, has_arguments: bool) -> bool {
-    hir.entries(decls).into_iter().any(|(decl, _)| match hir.decls[decl].kind {
+fn hides_fields(hir: &Program, decls: Decls, has_arguments: bool) -> bool {
+    hir.any_decl(decls, |kind| match kind {
         DeclKind::ModuleName(_) => false,
         DeclKind::Function(template) if !has_arguments => needs_no_arguments(hir, template),
         _ => true,
@@ -108,7 +108,16 @@ pub fn value_of(cx: &mut Checker, meaning: Meaning, span: Span) -> ExprId {
     }
 }
 
+#[inline]
 pub fn only_non_function(cx: &mut Checker, decls: Decls, span: Span) -> Result<Option<DeclId>, ExprId> {
+    match decls {
+        _ if cx.are_functions(decls) => Ok(None),
+        Decls::One(decl) => Ok(Some(decl)),
+        _ => nearest_non_function(cx, decls, span),
+    }
+}
+
+fn nearest_non_function(cx: &mut Checker, decls: Decls, span: Span) -> Result<Option<DeclId>, ExprId> {
     let mut entries = cx.entries(decls);
     entries.retain(|&mut (decl, _)| !matches!(cx.decls[decl].kind, DeclKind::Function(_)));
     let Some(nearest) = entries.iter().map(|entry| entry.1).min() else { return Ok(None) };
@@ -214,13 +223,13 @@ fn function_before_dot(cx: &mut Checker, span: Span) -> ExprId {
 /// Whether `callees` holds anything that overload resolution could choose.
 pub fn has_candidates(cx: &mut Checker, callees: Callees, span: Span) -> bool {
     let Callees::Named(decls) = callees else { return true };
-    cx.entries(decls).into_iter().any(|(decl, _)| match cx.decls[decl].kind {
-        DeclKind::Function(template) => {
-            cx.templates[template].modifiers.intrinsic.is_none_or(|it| it.special().is_none())
-        }
-        DeclKind::GenericDatatype(_) | DeclKind::GenericPackage(_) => true,
-        kind => calls::named_type(cx, kind, span).is_some(),
-    })
+    let takes_arguments = |kind| match kind {
+        DeclKind::Function(_) => cx.special_of(kind).is_none(),
+        _ => matches!(kind, DeclKind::GenericDatatype(_) | DeclKind::GenericPackage(_) | DeclKind::Datatype(_)),
+    };
+    cx.any_decl(decls, takes_arguments)
+        || !cx.are_functions(decls)
+            && cx.entries(decls).into_iter().any(|(decl, _)| calls::named_type(cx, cx.decls[decl].kind, span).is_some())
 }
 
 /// Warns if `decls`, which a bare `name` means, are global and `this` has a field of that name.
@@ -232,6 +241,7 @@ fn check_hidden_field(cx: &mut Checker, name: Symbol, decls: Decls, span: Span, 
         _ => false,
     };
     if cx.function.is_some()
+        && !(has_arguments && cx.are_functions(decls))
         && cx.any_decl(decls, is_value)
         && !cx.is_probe
         && !cx.sources.is_library(span)

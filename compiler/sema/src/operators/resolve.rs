@@ -131,7 +131,7 @@ fn keeping_literal(cx: &mut Checker, call: &OperatorCall, resolved: Resolved) ->
 /// `x typeOf` and the like, whose operands are checked by now.
 fn special_as_operator(cx: &mut Checker, call: &OperatorCall) -> Option<ExprId> {
     let decls = scopes::lookup(cx, call.name);
-    let special = expressions::special_among(cx, decls)?;
+    let special = cx.special_among(decls)?;
     let nodes: Vec<NodeId> =
         call.operands.iter().map(|&operand| cx.hir.embed(Meaning::Value(operand), cx.expr(operand).span)).collect();
     let meaning = intrinsics::check_special(cx, special, &nodes, call.site);

@@ -1,9 +1,10 @@
 //! Finding the declarations of a name.
 
-use smallvec::SmallVec;
+use rustc_hash::FxHashSet;
 use sparrow_hir::*;
 use sparrow_syntax::{Span, Symbol};
 
+use super::exports::{Offer, offer_of};
 use super::imports::{import_sources, prepare};
 use crate::{Checker, declarations};
 
@@ -32,9 +33,9 @@ impl Visibility {
 
 struct Search {
     name: Symbol,
-    found: Entries,
+    found: Gathered,
     /// Imports may form cycles.
-    visited: SmallVec<[(ScopeId, Visibility); 16]>,
+    visited: FxHashSet<(ScopeId, Visibility)>,
 }
 
 /// The declarations of the innermost scope that has `name`.
@@ -85,9 +86,9 @@ pub fn lookup_in(cx: &mut Checker, scope: ScopeId, name: Symbol, reach: Visibili
 
 fn search_scope(cx: &mut Checker, scope: ScopeId, name: Symbol, reach: Visibility) -> Decls {
     let search = |cx: &mut Checker| {
-        let mut search = Search { name, found: Entries::new(), visited: SmallVec::new() };
+        let mut search = Search { name, found: Gathered::default(), visited: FxHashSet::default() };
         collect(cx, &mut search, scope, reach, Route::Own);
-        cx.hir.decls_of(&search.found)
+        cx.hir.decls_of(search.found.entries())
     };
     match cx.scopes[scope].is_local() {
         true => search(cx),
@@ -96,15 +97,14 @@ fn search_scope(cx: &mut Checker, scope: ScopeId, name: Symbol, reach: Visibilit
 }
 
 fn collect(cx: &mut Checker, search: &mut Search, scope: ScopeId, reach: Visibility, route: Route) {
-    if search.visited.contains(&(scope, reach)) {
+    if !search.visited.insert((scope, reach)) {
         return;
     }
-    search.visited.push((scope, reach));
     prepare(cx, scope);
     cx.hir.scopes[scope].is_searched = true;
     for decl in cx.scopes[scope].names.get(search.name) {
         if reach.sees(cx.decls[decl].access) {
-            add_entry(&mut search.found, decl, route);
+            search.found.add(decl, route);
         }
     }
     for index in 0..cx.scopes[scope].imports.len() {
@@ -123,7 +123,7 @@ fn collect(cx: &mut Checker, search: &mut Search, scope: ScopeId, reach: Visibil
                 // Every module asks the prelude the same questions.
                 let decls = lookup_in(cx, source, search.name, further);
                 for (decl, _) in cx.entries(decls) {
-                    add_entry(&mut search.found, decl, route);
+                    search.found.add(decl, route);
                 }
                 continue;
             }
@@ -132,7 +132,12 @@ fn collect(cx: &mut Checker, search: &mut Search, scope: ScopeId, reach: Visibil
                 _ if further == Visibility::Public => further,
                 _ => visibility_into(cx, source, scope),
             };
-            with_stack(|| collect(cx, search, source, further, route));
+            let offer = if further == Visibility::Public { offer_of(cx, source, search.name) } else { Offer::Search };
+            match offer {
+                Offer::Nothing => {}
+                Offer::OnlyFrom(origin) => with_stack(|| collect(cx, search, origin, further, route)),
+                Offer::Search => with_stack(|| collect(cx, search, source, further, route)),
+            }
         }
     }
 }
@@ -142,6 +147,7 @@ fn collect(cx: &mut Checker, search: &mut Search, scope: ScopeId, reach: Visibil
 pub fn without_aliases(cx: &mut Checker, decls: Decls, used: Span) -> Decls {
     match decls {
         Decls::One(decl) if matches!(cx.decls[decl].kind, DeclKind::Using(_)) => expand_aliases(cx, decls, used),
+        Decls::Many(_) if cx.are_functions(decls) => decls,
         Decls::Many(set) => cx.cached(|it| &mut it.scopes.without_aliases, set, |cx| expand_aliases(cx, decls, used)),
         _ => decls,
     }
@@ -149,7 +155,7 @@ pub fn without_aliases(cx: &mut Checker, decls: Decls, used: Span) -> Decls {
 
 fn expand_aliases(cx: &mut Checker, decls: Decls, used: Span) -> Decls {
     let entries = cx.entries(decls);
-    let mut expanded = Entries::new();
+    let mut expanded = Gathered::default();
     for &(decl, route) in &entries {
         let meaning = match cx.decls[decl].kind {
             // Whoever chooses it reports the cycle; another of the same name may be chosen instead.
@@ -161,10 +167,10 @@ fn expand_aliases(cx: &mut Checker, decls: Decls, used: Span) -> Decls {
         match meaning {
             Some(Meaning::Decls(named)) if entries.len() == 1 => return named,
             Some(Meaning::Decls(named)) => {
-                cx.entries(named).into_iter().for_each(|(decl, _)| add_entry(&mut expanded, decl, route));
+                cx.entries(named).into_iter().for_each(|(decl, _)| expanded.add(decl, route));
             }
-            _ => add_entry(&mut expanded, decl, route),
+            _ => expanded.add(decl, route),
         }
     }
-    cx.hir.decls_of(&expanded)
+    cx.hir.decls_of(expanded.entries())
 }

@@ -1,6 +1,7 @@
 //! Loading modules, and finding names in scopes.
 
 mod declare;
+mod exports;
 mod imports;
 mod lookup;
 mod modules;
@@ -28,6 +29,7 @@ use crate::memo::{Cache, Memo, Task};
 pub struct State {
     lookups: Memo<(ScopeId, Symbol, Visibility), Decls, Cache>,
     without_aliases: Memo<DeclSetId, Decls, Cache>,
+    exports: exports::Exports,
     resolved_imports: Memo<ImportId, ()>,
     completions: Memo<ScopeId, (), Task>,
     pending: FxHashMap<ScopeId, Vec<Pending>>,

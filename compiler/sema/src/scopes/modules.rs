@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 use sparrow_hir::*;
 use sparrow_syntax::ast::Literal;
@@ -130,13 +131,10 @@ pub fn load_library_module(cx: &mut Checker, path: &str) -> Option<ModuleId> {
 }
 
 fn add_module(cx: &mut Checker, file: FileId, origin: Origin, folder: PathBuf) -> ModuleId {
+    cx.options().cancellation.unwind_if_cancelled();
     let source = cx.hir.sources.file(file);
     crash_site::register_file(file, source);
     let parsed = sparrow_syntax::parse_file(&mut cx.hir.ast, file, &source.text);
-    if origin == Origin::User {
-        let bytes = source.text.len();
-        cx.hir.reserve_for_source(bytes);
-    }
     let root = parsed.root;
     cx.report_syntax(parsed.diagnostics);
     let module = cx.modules.next_id();
@@ -149,10 +147,10 @@ fn add_module(cx: &mut Checker, file: FileId, origin: Origin, folder: PathBuf) -
     }
     cx.parts.scopes.undeclared.push(module);
     if !std::mem::replace(&mut cx.parts.scopes.is_declaring, true) {
-        let mut declared = Vec::new();
+        let mut declared = FxHashSet::default();
         while let Some(next) = cx.parts.scopes.undeclared.pop() {
             declare_module(cx, next);
-            declared.push(next);
+            declared.insert(next);
         }
         cx.parts.scopes.is_declaring = false;
         for module in cx.in_start_order(&[module]).into_iter().filter(|module| declared.contains(module)) {

@@ -2,5 +2,6 @@
 
 mod fold;
 mod folded_trees;
+mod growth;
 mod support;
 mod typed_precedence;

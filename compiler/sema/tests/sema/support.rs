@@ -51,6 +51,11 @@ impl Checked {
         })
     }
 
+    /// A count of what checking has made and run, which unlike its time is the same on every run.
+    pub fn work(&self) -> u64 {
+        self.compilation.program().exprs.len() as u64 + self.compilation.steps_taken()
+    }
+
     pub fn error_codes(&self) -> Vec<&'static str> {
         self.compilation
             .diagnostics()
