@@ -10,16 +10,18 @@ use sparrow_syntax::{Diagnostic, Span, Symbol, sym};
 
 use crate::Advice;
 use crate::candidates::{ambiguity, why_not_converted, with_rejections, written_refusal};
-use crate::constness::const_argument;
-use crate::foreign::with_own_spellings;
+use crate::constness::{const_argument, with_reason_for_const};
+use crate::declaring::{with_choices, with_declaration};
+use crate::foreign::{with_advice_for_numbers, with_own_spellings};
 use crate::grouping::with_grouping;
 use crate::hiding::with_hidden_function;
-use crate::imports::with_imports;
+use crate::imports::{modules_with, with_imports};
 use crate::names::suggest_name;
+use crate::numbers::{with_number_conversion, with_operand_conversion};
 use crate::regrouping::{misread_postfix, with_regrouping, with_wider_prefix};
 use crate::signatures::describe_template_at;
 use crate::spelling::{bare_function, with_continued_line, with_split_symbols};
-use crate::surroundings::{deserves_advice, enclosing_nodes, how_to_write, insertion, parentheses, with_rewrite};
+use crate::surroundings::{deserves_advice, enclosing_nodes, how_to_write, insertion, parentheses};
 use crate::wording::listed;
 
 pub(crate) fn failed_call(cx: &mut Checker, advice: &Advice, request: Request<'_>) -> Option<Diagnostic> {
@@ -28,13 +30,20 @@ pub(crate) fn failed_call(cx: &mut Checker, advice: &Advice, request: Request<'_
 }
 
 pub(crate) fn failed_operator(cx: &mut Checker, advice: &Advice, call: &OperatorCall) -> Option<Diagnostic> {
+    // In the function of `(+)`, the operands are written nowhere.
+    let is_implied = call.operand_spans.first().is_some_and(|first| first.contains(call.site.focus));
+    let call = &OperatorCall {
+        operand_spans: if is_implied { Default::default() } else { call.operand_spans.clone() },
+        ..call.clone()
+    };
     if deserves_advice(cx, call.site.focus)
         && let Some(error) = misread_postfix(cx, call)
     {
         return Some(error);
     }
     let steps = steps_unless_echo(cx, |cx| _ = ask::try_operator(cx, call))?;
-    Some(operator_error(cx, advice, call, &steps))
+    let error = operator_error(cx, advice, call, &steps);
+    Some(with_advice_for_numbers(cx, error, call))
 }
 
 /// The trace of `resolve`, unless the function that was meant may be one whose own error has been reported.
@@ -115,7 +124,10 @@ fn operator_error(cx: &mut Checker, advice: &Advice, call: &OperatorCall, steps:
         ask::try_operator(cx, &OperatorCall { operands: operands.into(), ..call.clone() }).is_some()
     };
     let mut diagnostic = match steps.iter().find(|step| step.outcome == Outcome::Ambiguous) {
-        Some(step) => ambiguity(cx, step, site.focus),
+        Some(step) => {
+            let error = ambiguity(cx, step, site.focus);
+            if deserves_advice(cx, site.focus) { with_choices(cx, error, step, site.focus) } else { error }
+        }
         None if let Some(error) = const_argument(cx, "no-operator", site.focus, operands, resolves) => {
             return with_other_grouping(cx, error, call).0;
         }
@@ -131,7 +143,8 @@ fn operator_error(cx: &mut Checker, advice: &Advice, call: &OperatorCall, steps:
         false => with_other_view(cx, diagnostic, operands, &call.operand_spans, resolves),
     };
     // The compiler's own calls, such as those of a `for`, have no text to correct.
-    match is_explained || !deserves_advice(cx, site.focus) || call.operand_spans.is_empty() {
+    let is_implied = call.operand_spans.is_empty() && !operands.is_empty();
+    match is_explained || !deserves_advice(cx, site.focus) || is_implied {
         true => diagnostic,
         false => with_operator_fixes(cx, advice, diagnostic, call, steps),
     }
@@ -142,6 +155,7 @@ fn with_other_grouping(cx: &mut Checker, mut diagnostic: Diagnostic, call: &Oper
     let Some(terms) = call.sequence.and_then(|sequence| Terms::of(&cx.ast, sequence)) else {
         return (diagnostic, false);
     };
+    let terms = ask::read_postfixes(cx, terms);
     let earlier_fixes = diagnostic.fixes.len();
     if deserves_advice(cx, call.site.focus) {
         diagnostic = with_regrouping(cx, diagnostic, terms);
@@ -161,9 +175,27 @@ fn no_operator(cx: &mut Checker, call: &OperatorCall, steps: &[TraceStep]) -> Di
         Form::Postfix => ("postfix ", &["the operand"]),
         Form::Infix => ("", &["the left operand", "the right operand"]),
         Form::Ternary => ("", &["the first operand", "the middle operand", "the last operand"]),
+        Form::Brackets => ("", &[]),
+        Form::Index => ("postfix ", &["what is indexed"]),
     };
-    let message = format!("no {kind}`{}` takes {}", call.name, operand_types(cx, &call.operands));
-    with_rejections(cx, Diagnostic::error("no-operator", call.site.focus, message), steps, words)
+    let Site { whole, focus } = call.site;
+    let is_index = call.form == Form::Index && call.name == sym::SQUARE_BRACKETS;
+    let mut error = match is_index && steps.iter().all(|step| step.tried.is_empty()) {
+        true => {
+            let message = format!("square brackets do not index {} here", operand_types(cx, &call.operands[..1]));
+            Diagnostic::error("bracket-indexing", focus, message)
+                .note("`v[i]` calls `post_[]` or `[]`, and neither is found")
+        }
+        false => {
+            let message = format!("no {kind}`{}` takes {}", call.name, operand_types(cx, &call.operands));
+            with_rejections(cx, Diagnostic::error("no-operator", focus, message), steps, words)
+        }
+    };
+    if is_index && !call.operand_spans.is_empty() {
+        let changes = [(focus, "(".to_owned()), (Span { start: whole.end - 1, ..whole }, ")".to_owned())];
+        error = error.guess(format!("to call it instead, {}", how_to_write(cx, whole, &changes)), changes);
+    }
+    error
 }
 
 fn with_operator_fixes(
@@ -179,8 +211,8 @@ fn with_operator_fixes(
     }
     let OperatorNames { prefix, postfix, assigned } = ask::operator_names(cx, name);
     let names: Vec<Symbol> = match form {
-        Form::Prefix => vec![prefix, name],
-        Form::Postfix => vec![postfix, name],
+        Form::Prefix | Form::Brackets => vec![prefix, name],
+        Form::Postfix | Form::Index => vec![postfix, name],
         Form::Infix | Form::Ternary => [name].into_iter().chain(assigned).collect(),
     };
     let is_unknown = steps.iter().all(|step| step.tried.is_empty());
@@ -193,23 +225,12 @@ fn with_operator_fixes(
     for &name in &names {
         diagnostic = with_hidden_function(cx, diagnostic, name, operands, focus, as_call);
     }
-    if let (&[left, right], &[left_span, right_span]) = (&operands[..], &call.operand_spans[..]) {
-        let (left, right) = (cx.ty(left).base(), cx.ty(right).base());
-        let width = |ty| cx.number_scalar(ty).map(|scalar| (scalar.is_float(), scalar.size()));
-        // A literal is the easier one to change.
-        let converts_left = match [operands[0], operands[1]].map(|operand| cx.expr(operand).is_constant) {
-            [a, b] if a != b && width(left).map(|it| it.0) == width(right).map(|it| it.0) => a,
-            _ => width(left) < width(right),
-        };
-        diagnostic = match converts_left && name != sym::ASSIGN && assigned.is_none() {
-            true => with_number_conversion(cx, diagnostic, left_span, left, right),
-            false => with_number_conversion(cx, diagnostic, right_span, right, left),
-        };
-    }
+    diagnostic = with_operand_conversion(cx, diagnostic, call);
     if !diagnostic.fixes.is_empty() {
         return diagnostic;
     }
-    for &name in &names {
+    // The spelling for `|` is none for `|=`, of which it would drop the assignment.
+    for &name in names.iter().filter(|&&it| form != Form::Infix || it == name) {
         diagnostic = with_own_spellings(cx, diagnostic, name, focus);
     }
     if name == sym::LESS && operands.iter().all(|&operand| cx.ty(operand).base() == cx.known.ty) {
@@ -217,25 +238,22 @@ fn with_operator_fixes(
     }
     // Libraries that make trees of any operands would fit every misuse of an operator that the program knows.
     let is_foreign = is_unknown && ask::fixity_of(cx, name, focus).precedence_from.is_none();
-    if is_foreign || operands.iter().all(|&operand| cx.ty(operand).base() == cx.known.ty) {
-        diagnostic = with_imports(cx, advice, diagnostic, &names, focus, is_foreign && form == Form::Infix);
+    let is_bracket = matches!(form, Form::Brackets | Form::Index);
+    if is_foreign || is_bracket || operands.iter().all(|&operand| cx.ty(operand).base() == cx.known.ty) {
+        // A library that has `?` has no `?=` to speak of, unless the call then compiles.
+        let is_certain = is_foreign && form == Form::Infix && !modules_with(cx, advice, &[name]).is_empty();
+        diagnostic = with_imports(cx, advice, diagnostic, &names, focus, is_certain);
     }
-    if is_unknown {
+    if is_unknown && !is_bracket {
         let home = cx.datatypes[cx.ty(operands[0]).datatype()].home;
         let scopes: Vec<ScopeId> = cx.scope_chain(cx.scope()).chain([home]).collect();
         diagnostic = with_split_symbols(cx, diagnostic, call);
         diagnostic = suggest_name(cx, diagnostic, name, focus, &scopes);
     }
-    let first = cx.ty(operands[0]).base();
-    let is_own = !cx.is_library_scope(cx.datatypes[first.datatype()].home);
-    if is_own && diagnostic.fixes.is_empty() && diagnostic.help.is_empty() && form != Form::Ternary {
-        let parameter = |(name, &operand)| format!("{name}: {}", cx.describe(cx.ty(operand).base()));
-        let parameters: Vec<String> = ['a', 'b'].into_iter().zip(operands).map(parameter).collect();
-        let declared = if form == Form::Prefix { prefix } else { assigned.unwrap_or(name) };
-        let (parameters, first) = (parameters.join(", "), cx.describe(first));
-        diagnostic = diagnostic.help(format!("to define it, declare `fun {declared}({parameters})` beside `{first}`"));
+    match diagnostic.fixes.is_empty() && diagnostic.help.is_empty() {
+        true => with_declaration(cx, diagnostic, call),
+        false => diagnostic,
     }
-    diagnostic
 }
 
 /// Proposes `container.all` where a range is needed, and `"a".char` where a character is.
@@ -268,15 +286,6 @@ fn with_other_view(
     diagnostic
 }
 
-/// For the value at `span`, if it is a number of the wrong type.
-fn with_number_conversion(hir: &Program, diagnostic: Diagnostic, span: Span, from: Type, to: Type) -> Diagnostic {
-    if from == to || hir.number_scalar(from).is_none() || hir.number_scalar(to).is_none() {
-        return diagnostic;
-    }
-    let changes = vec![insertion(span.file, span.start, hir.describe(to) + "("), insertion(span.file, span.end, ")")];
-    with_rewrite(hir, diagnostic.note("numbers of different types never convert implicitly"), span, changes)
-}
-
 pub(crate) fn lost_assignment(hir: &Program, function: FunctionId, target: ExprId, operator: Span) -> Diagnostic {
     let Function { span, ref parameters, .. } = hir.functions[function];
     let (from, to) = (hir.describe(hir.ty(target).base()), hir.describe(parameters[0].ty.base()));
@@ -303,5 +312,6 @@ pub(crate) fn several_overloads(cx: &Checker, templates: &[TemplateId], span: Sp
 pub(crate) fn mismatch(cx: &mut Checker, expr: ExprId, to: Type) -> Diagnostic {
     let diagnostic =
         Diagnostic::error("type-mismatch", cx.expr(expr).span, format!("this {}", why_not_converted(cx, expr, to)));
+    let diagnostic = with_reason_for_const(cx, diagnostic, expr, to);
     with_number_conversion(cx, diagnostic, cx.expr(expr).span, cx.ty(expr).base(), to.base())
 }

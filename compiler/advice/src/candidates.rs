@@ -238,6 +238,7 @@ fn describe_rewrite(rewrite: Rewrite) -> String {
         Rewrite::Call { name, swapped, .. } => format!("as `{}`", call(name, swapped)),
         Rewrite::Assignment(name) => format!("as `a = a {name} b`"),
         Rewrite::AgainstZero(name) => format!("as `(a <=> b) {name} 0`"),
+        Rewrite::Derived { function, inner } => format!("as `{function}(({inner}), …)`"),
         Rewrite::Dot => "through the dot operator".to_owned(),
     }
 }

@@ -6,6 +6,7 @@ use sparrow_sema::ask::{self, Terms};
 use sparrow_syntax::ast::VariableKeyword;
 use sparrow_syntax::{Diagnostic, Node, NodeId, Span, sym};
 
+use crate::captures::with_shared_capture;
 use crate::surroundings::{deserves_advice, enclosing_nodes, how_to_write};
 
 /// The error for the first of `arguments` whose being const, or a mere value, alone keeps `resolves` false.
@@ -42,16 +43,28 @@ pub(crate) fn const_argument(
     let message = format!("{changer} would change `{}`, which is {nature}", cx.quote(argument));
     let diagnostic = Diagnostic::error(code, span, message).label(argument, cx.describe(ty));
     Some(match root_variable(cx, argument) {
-        Some(decl) => with_const_origin(cx, diagnostic, decl),
+        Some(decl) => with_const_origin(cx, diagnostic, decl, argument),
         None => diagnostic,
     })
+}
+
+/// Says what makes `expr` const, if that is why it cannot be a `to`.
+pub(crate) fn with_reason_for_const(cx: &mut Checker, diagnostic: Diagnostic, expr: ExprId, to: Type) -> Diagnostic {
+    let Expr { ty, span, .. } = *cx.expr(expr);
+    let is_reason = ty.category() == Category::Const && ty.base() == to.base() && deserves_advice(cx, span);
+    match is_reason.then(|| root_variable(cx, span)).flatten() {
+        Some(decl) => with_const_origin(cx, diagnostic, decl, span),
+        None => diagnostic,
+    }
 }
 
 /// The `a` of `a.b(i).c`, or `this` for a bare field.
 fn root_variable(cx: &mut Checker, span: Span) -> Option<DeclId> {
     let mut node = *enclosing_nodes(cx, span).first()?;
-    while let Node::Member { base: inner, .. } | Node::Call { callee: inner, .. } | Node::Parenthesised(inner) =
-        cx.ast.node(node)
+    while let Node::Member { base: inner, .. }
+    | Node::Call { callee: inner, .. }
+    | Node::Parenthesised(inner)
+    | Node::Brackets { base: Some(inner), .. } = cx.ast.node(node)
     {
         node = inner;
     }
@@ -61,10 +74,11 @@ fn root_variable(cx: &mut Checker, span: Span) -> Option<DeclId> {
     })
 }
 
-fn with_const_origin(cx: &mut Checker, diagnostic: Diagnostic, decl: DeclId) -> Diagnostic {
+fn with_const_origin(cx: &mut Checker, diagnostic: Diagnostic, decl: DeclId, used: Span) -> Diagnostic {
     let Decl { name, span, kind, .. } = cx.decls[decl];
-    if let DeclKind::Capture(_) = kind {
-        return diagnostic.note(format!("a lambda holds a const copy of `{name}`; capture a reference to change it"));
+    if let DeclKind::Capture(Capture { is_shared: false, .. }) = kind {
+        let diagnostic = diagnostic.note(format!("the lambda holds a const copy of `{name}`"));
+        return with_shared_capture(cx, diagnostic, name.as_str(), used);
     }
     // It may be a field that is const, in an object that is not.
     let value = cx.try_out(|cx| Some(ask::value_of_declaration(cx, decl, span)));

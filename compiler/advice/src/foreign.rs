@@ -1,11 +1,12 @@
 //! Habits from other languages. The library lists their words, since most stand for names of its own.
 
 use sparrow_hir::*;
-use sparrow_sema::{Checker, ask};
+use sparrow_sema::Checker;
+use sparrow_sema::ask::{self, OperatorCall};
 use sparrow_syntax::ast::Literal;
 use sparrow_syntax::{Diagnostic, Node, Span, Symbol};
 
-use crate::surroundings::{Change, first_line_of, insertion, line_at_top, lines_of};
+use crate::surroundings::{Change, deserves_advice, first_line_of, insertion, line_at_top, lines_of};
 
 const SPELLINGS: &str = "std/internal/compiler/spellings.spr";
 
@@ -42,6 +43,26 @@ pub(crate) fn with_own_spellings(cx: &mut Checker, mut diagnostic: Diagnostic, n
         };
         let respelling = (!is_same).then(|| (span, word.to_owned()));
         diagnostic = diagnostic.guess(title, import.into_iter().chain(respelling));
+    }
+    diagnostic
+}
+
+/// Adds what the library says of the operator of `call` on integers or on floats, whether or not any edit cures it.
+pub(crate) fn with_advice_for_numbers(cx: &mut Checker, mut diagnostic: Diagnostic, call: &OperatorCall) -> Diagnostic {
+    let (Some(&first), Some(&last)) = (call.operands.first(), call.operands.last()) else { return diagnostic };
+    // In `cout << a >> 1`, what was meant as the left operand has gone to another operator.
+    let is_written =
+        |terms: ask::Terms| terms.nodes(&cx.ast).iter().any(|&it| Some(&cx.span(it)) == call.operand_spans.first());
+    let terms = call.sequence.and_then(|sequence| ask::Terms::of(&cx.ast, sequence));
+    let is_taken = diagnostic.fixes.is_empty() && terms.is_some_and(|terms| !is_written(terms));
+    let scalar =
+        cx.number_scalar(cx.ty(first).base()).or_else(|| cx.number_scalar(cx.ty(last).base()).filter(|_| is_taken));
+    // A comparison may have taken the right operand, as in `a & 1 == 0`.
+    let is_arithmetic = cx.scalar_of(cx.ty(last).base()).is_some();
+    if let Some(scalar) = scalar.filter(|_| is_arithmetic && deserves_advice(cx, call.site.focus)) {
+        let name = ask::operator_names(cx, call.name).assigned.unwrap_or(call.name);
+        let kind = if scalar.is_float() { "floats" } else { "integers" };
+        diagnostic.notes.extend(listed_texts(cx, kind, name.as_str()));
     }
     diagnostic
 }

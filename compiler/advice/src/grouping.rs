@@ -28,7 +28,7 @@ fn parenthesised(hir: &Program, tree: NodeId, is_outermost: bool) -> String {
         }
         Node::Chain(terms) => hir.ast.list(terms).iter().map(|&term| inner(term)).collect::<Vec<_>>().join(" "),
         Node::Prefix { operator, operand }
-            if matches!(hir.ast.node(operand), Node::Infix { .. } | Node::Prefix { .. }) =>
+            if matches!(hir.ast.node(operand), Node::Infix { .. } | Node::Prefix { .. } | Node::Postfix { .. }) =>
         {
             return format!("{} {}", hir.quote(hir.span(operator)), inner(operand));
         }
@@ -46,6 +46,9 @@ pub(crate) fn show_steps(cx: &mut Checker, terms: Terms, steps: &[Step]) -> Stri
 fn describe_level(declared: &DeclaredFixity) -> String {
     let (name, level) = (declared.fixity.name, declared.fixity.precedence);
     match declared.precedence_from {
+        Some(_) if let Some(inner) = declared.inherited_from => {
+            format!("`{name}` has the precedence of `{inner}`, {level}")
+        }
         Some(_) => format!("`{name}` has precedence {level}"),
         None => format!("`{name}` declares none, so it has the default, {level}"),
     }
@@ -60,15 +63,15 @@ pub(crate) fn with_grouping(
     is_misgrouped: bool,
 ) -> Diagnostic {
     let span = cx.span(terms.node);
-    let Node::Sequence(list) = cx.ast.node(terms.node) else { return diagnostic };
-    if list.len() <= 3 || span.end - span.start > LONGEST_SHOWN {
+    let has_levels = (0..=terms.infix_count()).any(|index| terms.has_postfix(&cx.ast, index));
+    if terms.nodes(&cx.ast).len() <= 3 && !has_levels || span.end - span.start > LONGEST_SHOWN {
         return diagnostic;
     }
     let declared = ask::declared_fixities(cx, terms);
     let fixities: Vec<_> = declared.iter().map(|declared| declared.fixity).collect();
-    let has_postfix = list.len().is_multiple_of(2);
+    let has_postfix = terms.postfix(&cx.ast).is_some();
     // Nobody needs telling that `a << b << c` starts at the left.
-    if !is_misgrouped && !has_postfix && fixities.iter().all(|fixity| fixity.name == call.name) {
+    if !is_misgrouped && !has_postfix && !has_levels && fixities.iter().all(|fixity| fixity.name == call.name) {
         return diagnostic;
     }
     let (steps, _) = ask::fold_terms(cx, terms, &fixities);
@@ -87,7 +90,7 @@ pub(crate) fn with_grouping(
         }
         _ => rivals.iter().map(|it| describe_level(it)).collect(),
     };
-    reasons.extend(has_postfix.then(|| "a postfix operator applies to everything before it".to_owned()));
+    reasons.extend(has_postfix.then(|| "a postfix operator with no level applies to everything before it".to_owned()));
     let why = if reasons.is_empty() { String::new() } else { format!(":\n{}", reasons.join("; ")) };
     diagnostic.note(format!("this groups as `{}`{why}", show_steps(cx, terms, &steps)))
 }
@@ -163,7 +166,7 @@ pub(crate) fn extent(steps: &[Step], operator: usize) -> (usize, usize) {
                 stack.push((index, index));
                 continue;
             }
-            Step::Prefixes(_) => continue,
+            Step::Prefix(_) | Step::Postfix(_) => continue,
             Step::Infix(index) => (2, index == operator),
             Step::Ternary(index, _) => (3, index == operator),
             Step::Chain(ref links) => (links.len() + 1, links.contains(&operator)),

@@ -45,7 +45,11 @@ impl Catalogue {
         let mut found: Vec<(_, &str, bool)> = Vec::new();
         for (path, scope) in &self.modules {
             let decls = ask::lookup_in(cx, *scope, name, Visibility::Public);
-            for (decl, _) in cx.entries(decls) {
+            let mut entries = cx.entries(decls);
+            for (derivers, _) in ask::ask_in(cx, *scope, |cx| ask::fitting_patterns(cx, name)) {
+                entries.extend(cx.entries(derivers.decls));
+            }
+            for (decl, _) in entries {
                 let file = cx.decls[decl].span.file;
                 let declared_in = cx.sources.file(file).name.split_once('/').map_or("", |parts| parts.1);
                 let is_owner = declared_in.strip_prefix(path).is_some_and(|rest| rest.starts_with(['.', '/']));

@@ -8,7 +8,7 @@ use sparrow_syntax::{Diagnostic, Node, Span};
 use crate::grouping::{extent, show_steps};
 use crate::imports::import_path_of;
 use crate::regrouping::parentheses_between;
-use crate::surroundings::{LONGEST_SHOWN, how_to_write, line_at_top, parentheses};
+use crate::surroundings::{Change, LONGEST_SHOWN, enclosing_nodes, how_to_write, insertion, line_at_top, parentheses};
 
 pub(crate) fn other_grouping(cx: &mut Checker, grouping: OtherGrouping) -> Diagnostic {
     let OtherGrouping { terms, used, other, differences } = grouping;
@@ -37,7 +37,9 @@ pub(crate) fn other_grouping(cx: &mut Checker, grouping: OtherGrouping) -> Diagn
     warning = warning
         .note(format!("it groups as `{shown}`{}", source(cx, here, elsewhere)))
         .note(format!("it would group as `{other_shown}`{}", source(cx, elsewhere, here)));
-    if let Some(line) = missing_import(cx, differences)
+    if let Some(change) = elsewhere.filter(|_| is_missing).and_then(|setting| marked_import(cx, setting)) {
+        warning = warning.fix("to bring its settings, mark the import `[operators]`", [change]);
+    } else if let Some(line) = missing_import(cx, differences)
         && let Some(change) = line_at_top(cx, whole.file, &line)
     {
         warning = warning.fix(format!("add `{line}`"), [change]);
@@ -52,6 +54,20 @@ pub(crate) fn other_grouping(cx: &mut Checker, grouping: OtherGrouping) -> Diagn
         }
     }
     warning
+}
+
+/// What marks `[operators]` the one import, without modifiers, by which this file names the module of `setting`.
+fn marked_import(cx: &mut Checker, setting: DeclId) -> Option<Change> {
+    let path = import_path_of(cx, setting)?;
+    let module = cx.scopes[cx.scope()].module;
+    let is_named = |it: &&Import| cx.scopes[it.scope].module == module && cx.sources.text(it.span) == path;
+    let import = cx.imports.values().iter().find(is_named)?;
+    let around = enclosing_nodes(cx, import.span);
+    let position =
+        around.iter().position(|&node| matches!(cx.ast.node(node), Node::Import(items) if items.len() == 1))?;
+    let statement = cx.span(around[position]);
+    let is_plain = !matches!(cx.ast.node(*around.get(position + 1)?), Node::Modified { .. });
+    is_plain.then(|| insertion(statement.file, statement.start, "[operators] "))
 }
 
 /// The import that brings the settings, if they are all missing here.
@@ -86,7 +102,7 @@ pub(crate) fn signed_base(hir: &Program, terms: Terms, steps: &[Step], index: us
         warning.fix(format!("{purpose}, {}", how_to_write(hir, whole, &changes)), changes)
     };
     let warning = Diagnostic::warning("signed-base", whole, format!("the `-` is applied before the `{name}`"))
-        .note("unlike in mathematics, a sign binds tighter than a power");
+        .note("unlike in mathematics, a sign binds tighter than a power, unless `oper_prefix_-` says otherwise");
     let fixes = [("to negate the power", power), ("to keep this grouping", signed)];
     (first == index).then(|| fixes.into_iter().fold(warning, with_fix))
 }

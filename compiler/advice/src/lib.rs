@@ -6,8 +6,10 @@
 mod allowing;
 mod calls;
 mod candidates;
+mod captures;
 pub mod codes;
 mod constness;
+mod declaring;
 mod evaluation;
 mod fixes;
 mod foreign;
@@ -19,8 +21,10 @@ mod intent;
 mod levels;
 mod modules;
 mod names;
+mod numbers;
 mod regrouping;
 mod requirements;
+mod sections;
 mod signatures;
 mod silent;
 mod spelling;
@@ -46,6 +50,8 @@ use sparrow_syntax::Diagnostic;
 
 use self::allowing::{drop_allowed, report_unknown_codes};
 use self::calls::{failed_call, failed_operator, loses_to_generated, lost_assignment, mismatch, several_overloads};
+use self::captures::uncaptured_local;
+use self::declaring::ignored_precedence;
 use self::evaluation::{early_call, stopped_evaluation};
 use self::fixes::{keep_holding_fixes, withhold_fixes};
 use self::grouping::{fold_error, no_single_reading};
@@ -109,6 +115,8 @@ impl Adviser for Advice {
             Finding::LostAssignment { function, target, operator } => lost_assignment(cx, function, target, operator),
             Finding::PostfixSign { operator, sequence } => trailing_sign(cx, operator, sequence)?,
             Finding::HiddenField { decl, field, span } => hidden_field(cx, decl, field, span)?,
+            Finding::UncapturedLocal { lambda, local, outer, span } => uncaptured_local(cx, lambda, local, outer, span),
+            Finding::IgnoredPrecedence(template) => ignored_precedence(cx, template)?,
             Finding::SettingName { name, span } => misspelt_setting(cx, name, span)?,
             Finding::LosesToGenerated { function, datatype } => loses_to_generated(cx, function, datatype),
         })

@@ -21,9 +21,10 @@ pub(crate) fn unknown_name(cx: &mut Checker, advice: &Advice, name: Symbol, span
     }
     scopes.extend(ask::this_value(cx, span).map(|value| cx.datatypes[cx.ty(value).datatype()].body));
     let diagnostic = Diagnostic::error("unknown-name", span, format!("cannot find `{name}`"));
-    Some(match hidden_from_lambda(cx, name) {
+    Some(match hidden_from_lambda(cx, name, span) {
         true => {
-            diagnostic.help(format!("a lambda sees only the variables that it captures, as in `(fun.{{{name}}} …)`"))
+            let note = format!("a lambda captures the `{name}` of its function only if it is written in its body");
+            diagnostic.note(note).help(format!("list a name that a macro supplies, as in `(fun.{{{name}}} …)`"))
         }
         false if !deserves_advice(cx, span) => diagnostic,
         false => {
@@ -47,13 +48,19 @@ pub(crate) fn unknown_modifier(hir: &Program, span: Span, known: &[&str]) -> Dia
     let diagnostic = Diagnostic::error("unknown-modifier", span, format!("unknown modifier `{written}`"));
     match nearest(written, known.iter().copied()).filter(|_| !written.contains('(')) {
         Some(near) => diagnostic.fix(format!("write `{near}`"), [(span, near.into())]),
-        None => diagnostic,
+        None if written.starts_with(char::is_alphabetic) && !written.contains(' ') => diagnostic,
+        None => diagnostic
+            .note("a `[` that starts a statement opens modifiers")
+            .help("to start it with the operator `[]`, put the brackets in parentheses"),
     }
 }
 
-fn hidden_from_lambda(cx: &Checker, name: Symbol) -> bool {
+fn hidden_from_lambda(cx: &Checker, name: Symbol, span: Span) -> bool {
     let captures = cx.scope_chain(cx.scope()).find(|&scope| cx.scopes[scope].kind == ScopeKind::Captures);
-    let Some(enclosing) = captures.and_then(|scope| cx.scopes[scope].function) else { return false };
+    let is_written = cx.sources.text(span) == name.as_str();
+    let Some(enclosing) = captures.filter(|_| !is_written).and_then(|scope| cx.scopes[scope].function) else {
+        return false;
+    };
     // The lambda does not lead back to the blocks around it, so they are searched for.
     let is_local =
         |decl: &Decl| matches!(decl.kind, DeclKind::Variable(_)) && cx.scopes[decl.scope].function == Some(enclosing);
@@ -142,6 +149,10 @@ pub fn names_in(cx: &Checker, scopes: &[ScopeId]) -> Vec<Symbol> {
         for import in cx.scopes[scope].imports.iter().map(|&import| &cx.imports[import]) {
             match &import.selection {
                 _ if !is_visible(import.access) => {}
+                Selection::Settings => {
+                    let offered = import.sources.iter().flat_map(|&it| cx.scopes[it].names.entries()).map(|it| it.0);
+                    names.extend(offered.filter(|name| name.as_str().starts_with("oper_")));
+                }
                 Selection::Only(selected) => names.extend(selected.iter().map(|entry| entry.0)),
                 _ => pending.extend(import.sources.iter().filter(|&&it| seen.insert(it)).map(|&it| (it, false))),
             }

@@ -157,7 +157,8 @@ pub(crate) fn misread_postfix(cx: &mut Checker, call: &OperatorCall) -> Option<D
     has_type(cx, &meant).then(|| {
         let message = format!("a postfix operator comes last, so this `{}` is read as infix", cx.quote(operator));
         let error = Diagnostic::error("no-operator", operator, message).label(operand, "and this as its right operand");
-        with_rewrite(cx, error, cx.span(sequence), changes)
+        let note = format!("it could stand in the middle if `oper_postfix_{}` gave it a level", cx.quote(operator));
+        with_rewrite(cx, error.note(note), cx.span(sequence), changes)
     })
 }
 
@@ -182,5 +183,8 @@ pub(crate) fn with_wider_prefix(hir: &Program, diagnostic: Diagnostic, call: &Op
     };
     let changes = parentheses(call.operand_spans[0].to(hir.span(terms.operand(&hir.ast, index + 1))));
     let advice = how_to_write(hir, hir.span(terms.node), &changes);
-    diagnostic.guess(format!("a prefix operator takes only the operand next to it; {advice}"), changes)
+    diagnostic.guess(
+        format!("without a level of its own, a prefix operator takes only the operand next to it; {advice}"),
+        changes,
+    )
 }

@@ -3,16 +3,18 @@
 use sparrow_hir::*;
 use sparrow_sema::Checker;
 use sparrow_sema::ask::{self, Form, OperatorCall, Terms};
-use sparrow_syntax::{Diagnostic, Node, NodeId, Span, Symbol, indexing_mistake, is_operator_char, keyword_meant_by};
+use sparrow_syntax::{Diagnostic, Node, NodeId, Span, Symbol, is_operator_char, keyword_meant_by};
 
 use crate::foreign::{braces_around_body, foreign_line};
+use crate::sections::with_section_advice;
 use crate::surroundings::{enclosing_nodes, first_line_of, how_to_write, insertion, lines_of};
 use crate::wording::nearest;
 
 /// What follows `oper_` in the names that declare how an operator groups.
-const PROPERTIES: [&str; 7] = ["precedence", "assoc", "nonassoc", "chained", "typed", "family", "second"];
+const PROPERTIES: [&str; 9] =
+    ["precedence", "prefix", "postfix", "assoc", "nonassoc", "chained", "typed", "family", "second"];
 
-/// `v[i]` and `class Point` parse, but as something else. They are syntax errors in all but name, and like those
+/// `class Point` and its like parse, but as something else. They are syntax errors in all but name, and like those
 /// they stand alone: whatever else was found is likely to be their echo.
 /// Gives whether there were any.
 pub(crate) fn report_misread_syntax(cx: &mut Checker, diagnostics: &mut Vec<Diagnostic>) -> bool {
@@ -22,6 +24,9 @@ pub(crate) fn report_misread_syntax(cx: &mut Checker, diagnostics: &mut Vec<Diag
         let Some(span) = error.span().filter(|&span| !cx.sources.is_library(span)) else { continue };
         let misread = (!cx.has_syntax_errors()).then(|| misread_syntax(cx, span)).flatten();
         mistakes.extend(misread.or_else(|| foreign_line(cx, span)));
+        if !cx.has_syntax_errors() {
+            *error = with_section_advice(cx, error.clone(), span);
+        }
         if let Some(changes) = braces_around_body(cx, span) {
             *error = error.clone().guess("this is read as part of the condition; put the body in braces", changes);
         }
@@ -43,9 +48,6 @@ pub(crate) fn report_misread_syntax(cx: &mut Checker, diagnostics: &mut Vec<Diag
 
 fn misread_syntax(hir: &Program, span: Span) -> Option<Diagnostic> {
     let path = enclosing_nodes(hir, span);
-    if let Some(mistake) = path.iter().find_map(|&node| indexing_mistake(&hir.ast, &hir.sources, node)) {
-        return Some(mistake);
-    }
     let keyword = keyword_meant_by(hir.sources.text(span))?;
     let terms = Terms::of(&hir.ast, *path.get(1)?).filter(|&terms| terms.operand(&hir.ast, 0) == path[0])?;
     let name = hir.span(terms.operator(&hir.ast, 0));

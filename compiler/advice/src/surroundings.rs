@@ -75,9 +75,12 @@ pub(crate) fn first_line_of(hir: &Program, span: Span) -> Span {
 /// Adds `line` below `statement`, indented like it.
 pub(crate) fn line_after(hir: &Program, statement: NodeId, line: &str) -> Change {
     let lines = lines_of(hir, hir.span(statement));
-    let text = hir.sources.text(lines);
-    let indentation = &text[..text.len() - text.trim_start().len()];
-    insertion(lines.file, lines.end, format!("\n{indentation}{line}"))
+    insertion(lines.file, lines.end, format!("\n{}{line}", indentation_of(hir, lines)))
+}
+
+pub(crate) fn indentation_of(hir: &Program, line: Span) -> &str {
+    let text = hir.sources.text(line);
+    &text[..text.len() - text.trim_start().len()]
 }
 
 /// Adds `line` to the top scope of `file`, below its heading and its imports.

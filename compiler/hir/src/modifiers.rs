@@ -41,6 +41,8 @@ pub enum Flag {
     Frees,
     Untracked,
     Moves,
+    Derives,
+    Operators,
     Intrinsic,
     Inline,
     Cold,
@@ -60,6 +62,8 @@ pub struct Modifiers {
     pub refusal: Option<Symbol>,
     /// The function that gives the element which this one `[removes]`.
     pub removes: Option<Symbol>,
+    /// The pattern of the operators that it derives from others.
+    pub derives: Option<Symbol>,
     pub intrinsic: Option<Intrinsic>,
     pub precedence: Option<NodeId>,
 }

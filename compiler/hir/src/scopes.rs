@@ -206,10 +206,19 @@ pub enum DeclKind {
     /// A ct parameter, or an element of a pack of `using`s.
     Constant(ExprId),
     Field(DatatypeId, u32),
-    /// A field of the lambda around the use.
-    Capture(u32),
+    Capture(Capture),
     Using(UsingId),
     Pack(PackId),
+}
+
+/// A field of the lambda around the use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Capture {
+    pub field: u32,
+    /// Whether the field holds the variable's address, so that the name is the variable itself.
+    pub is_shared: bool,
+    /// Whether the name keeps any meaning that it has without the capture, as one that a lambda does not list does.
+    pub gives_way: bool,
 }
 
 /// How a lookup reached a declaration. Where one must be chosen, the least wins.
@@ -248,6 +257,8 @@ pub enum Selection {
     /// In the package of `import k = m`: whatever the lookup there may see of `m`.
     AsAsked,
     Only(Vec<(Symbol, Span)>),
+    /// The public `oper_` names, for an `[operators] import`.
+    Settings,
 }
 
 #[derive(Clone, Copy)]

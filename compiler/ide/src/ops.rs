@@ -9,9 +9,7 @@ use crate::{JSON_VERSION, PlaceJson, wording};
 
 /// With `is_whole`, the default level is shown even if no listed operator has it.
 pub fn text(table: &OperatorTable, sources: &SourceMap, is_whole: bool, is_colored: bool) -> String {
-    let is_same_level = |a: &Operator, b: &Operator| {
-        (a.fixity.precedence, a.fixity.form == Form::Prefix) == (b.fixity.precedence, b.fixity.form == Form::Prefix)
-    };
+    let is_same_level = |a: &Operator, b: &Operator| heading(&a.fixity) == heading(&b.fixity);
     let mut levels: Vec<(&OperatorFixity, &[Operator])> =
         table.operators.chunk_by(is_same_level).map(|level| (&level[0].fixity, level)).collect();
     let default = &table.default;
@@ -21,18 +19,30 @@ pub fn text(table: &OperatorTable, sources: &SourceMap, is_whole: bool, is_color
     }
     let mut page = Page::new(is_colored);
     for (level, operators) in levels {
-        let remark = match level.form {
-            Form::Prefix => "prefix; a function without `pre_` can also be postfix",
-            Form::Postfix => "applies to everything before it",
-            _ if is_default(level) => "the default, which any other function has when it is written infix",
-            _ => "",
+        let (title, remark) = match heading(level) {
+            (title, _) if is_default(level) => {
+                (title, "the default, which any other function has when it is written infix")
+            }
+            heading => heading,
         };
-        let title = level.precedence.map_or("Postfix".to_owned(), |level| format!("Precedence {level}"));
         page.gap();
         page.table(0, &[vec![Text::new(STRONG, title), Text::new(FAINT, remark)]]);
         page.table(2, &operators.iter().flat_map(|operator| rows(operator, sources)).collect::<Vec<_>>());
     }
     page.finish()
+}
+
+/// The title of the level that holds an operator, and a remark.
+fn heading(fixity: &OperatorFixity) -> (String, &'static str) {
+    let (kind, remark) = match fixity.form {
+        _ if fixity.is_pattern => ("Derived", "`_` stands for any operator, whose precedence the result has"),
+        Form::Brackets | Form::Index => ("Brackets", "around operands, or as an index after one"),
+        Form::Prefix => ("", "prefix; a function without `pre_` can also be postfix"),
+        Form::Postfix if fixity.has_own_level => ("", "postfix; it may stand in the middle of a sequence"),
+        Form::Postfix => ("Postfix", wording::reach(Form::Postfix)),
+        Form::Infix | Form::Ternary => ("", ""),
+    };
+    (fixity.precedence.map_or(kind.to_owned(), |level| format!("Precedence {level}")), remark)
 }
 
 fn rows(operator: &Operator, sources: &SourceMap) -> Vec<Vec<Text>> {
@@ -56,7 +66,10 @@ fn rows(operator: &Operator, sources: &SourceMap) -> Vec<Vec<Text>> {
         lines.push(vec![Text::new(FAINT, "precedence declared at"), Text::new(FAINT, sources.place(span))]);
         lines.extend(comment(documentation));
     }
-    let side = fixity.associativity.map_or("", wording::associativity);
+    let side = match fixity.form {
+        Form::Brackets | Form::Index => wording::form(fixity.form),
+        _ => fixity.associativity.map_or("", wording::associativity),
+    };
     let mut head = vec![Text::new(OPERATOR, &fixity.name), Text::new(PLAIN, side)];
     lines.into_iter().map(|line| [std::mem::replace(&mut head, vec![Text::default(); 2]), line].concat()).collect()
 }

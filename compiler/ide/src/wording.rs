@@ -11,6 +11,8 @@ pub fn form(form: Form) -> &'static str {
         Form::Infix => "infix",
         Form::Postfix => "postfix",
         Form::Ternary => "ternary",
+        Form::Brackets => "brackets",
+        Form::Index => "index",
     }
 }
 
@@ -33,7 +35,17 @@ pub fn peculiarities(fixity: &OperatorFixity) -> Vec<String> {
     let second = fixity.second.iter().map(|second| format!("takes three operands with `{second}`"));
     let family = fixity.family.iter().map(|family| format!("of the family \"{family}\""));
     let typed = fixity.is_typed.then(|| "an overload's own precedence counts".to_owned());
-    second.chain(family).chain(typed).collect()
+    let inherited = fixity.inherited_from.iter().map(|inner| format!("groups like `{inner}`"));
+    inherited.chain(second).chain(family).chain(typed).collect()
+}
+
+/// How far an operator reaches that has no level.
+pub fn reach(form: Form) -> &'static str {
+    match form {
+        Form::Brackets => "encloses its operands",
+        Form::Index => "binds like a call",
+        _ => "applies to everything before it",
+    }
 }
 
 pub fn location(step: &LookupStep) -> String {
@@ -65,7 +77,7 @@ pub fn precedence_json(precedence: Option<f64>) -> Value {
 pub fn fixity_json(fixity: &OperatorFixity, place: PlaceJson<'_>) -> Value {
     json!({
         "name": fixity.name,
-        "form": form(fixity.form),
+        "form": if fixity.is_pattern { "pattern" } else { form(fixity.form) },
         "precedence": precedence_json(fixity.precedence),
         "precedence_is_default": fixity.is_default,
         "precedence_place": fixity.precedence_span.map(place),
@@ -74,6 +86,8 @@ pub fn fixity_json(fixity: &OperatorFixity, place: PlaceJson<'_>) -> Value {
         "family": fixity.family,
         "second": fixity.second,
         "typed": fixity.is_typed,
+        "inherited_from": fixity.inherited_from,
+        "own_level": fixity.has_own_level,
         "disputed_place": fixity.rival_span.map(place),
     })
 }

@@ -21,8 +21,9 @@ pub use crate::functions::{known_body, known_parameters, known_result, parameter
 pub use crate::objects::{fates_in, known_destructor};
 pub use crate::operators::{
     DeclaredFixity, Difference, Fixity, FoldError, Form, Loss, OperatorCall, OperatorNames, OtherGrouping, Reading,
-    Step, Terms, declared_fixities, fixity_of, fold_terms, folded_tree, lookup_operator_name, new_sequence,
-    operator_names, own_precedence, postfix, resolve_operator, through_dot_operators, tree_of_steps, try_operator,
+    Step, Terms, UnaryLevel, declared_fixities, derivers_in_scope, fitting_patterns, fixity_of, fold_terms,
+    folded_tree, lookup_operator_name, new_sequence, operator_names, own_precedence, postfix, read_postfixes,
+    resolve_operator, through_dot_operators, tree_of_steps, try_operator, unary_level,
 };
 pub use crate::record::{
     Context, RecordedCall, ask_at, ask_in, check_imports_alone, check_library_module, complete_record,

@@ -44,7 +44,7 @@ pub enum Node {
     Error,
 
     // Expressions. One that stands among statements is an expression statement.
-    /// A name: an identifier, an operator, `=`, `.` or `()`.
+    /// A name: an identifier, an operator, `=`, `.`, `()` or a pair of brackets.
     Identifier(Symbol),
     Literal(Literal),
     Parenthesised(NodeId),
@@ -64,11 +64,24 @@ pub enum Node {
         base: NodeId,
         name: NodeId,
     },
-    /// `function` is a [`Node::Function`] named `()`, whose name has the span of the keyword.
+    /// `⌊a, b⌋`, or with a `base`, `v[a, b]`. `operator` names the pair, and has the span of the opening bracket.
+    Brackets {
+        base: Option<NodeId>,
+        operator: NodeId,
+        arguments: NodeList,
+    },
+    /// `function` is a [`Node::Function`] named `()`, whose name has the span of the keyword. A capture is an
+    /// identifier, or a [`Node::Prefix`] `@` on one.
     Lambda {
         captures: NodeList,
         function: NodeId,
     },
+    /// `(+)`, with its operator.
+    OperatorValue(NodeId),
+    /// Parentheses that are a lambda, since they hold a [`Node::Hole`].
+    Section(NodeId),
+    /// The `.` that is the parameter of the innermost section. In `.name` it is the base of a [`Node::Member`].
+    Hole,
 
     // Expressions that the parser never makes. They come from folding a sequence, or from a macro.
     Infix {

@@ -34,6 +34,39 @@ pub(crate) fn symbols_length(text: &str) -> usize {
     }
 }
 
+/// Whether all of `text` is one operator made of symbols.
+pub fn is_symbols(text: &str) -> bool {
+    !text.is_empty() && symbols_length(text) == text.len()
+}
+
+/// The bracket that closes `c`, if `c` opens a bracket operator: `[`, or one of Unicode's paired brackets.
+pub(crate) fn closing_bracket(c: char) -> Option<char> {
+    match c {
+        '[' => Some(']'),
+        _ if c.is_ascii() || look_alike(c).is_some() => None,
+        _ if c.general_category() != GeneralCategory::OpenPunctuation => None,
+        _ => unicode_bidi_mirroring::get_mirrored(c),
+    }
+}
+
+pub(crate) fn is_closing_bracket(c: char) -> bool {
+    unicode_bidi_mirroring::get_mirrored(c).and_then(closing_bracket) == Some(c)
+}
+
+/// The length of the empty pair of brackets that `text` starts with, or 0.
+pub(crate) fn bracket_pair_length(text: &str) -> usize {
+    let mut characters = text.chars();
+    match characters.next().and_then(closing_bracket) {
+        Some(closing) if characters.next() == Some(closing) => text.len() - characters.as_str().len(),
+        _ => 0,
+    }
+}
+
+/// Whether `text` is the name of a bracket operator, such as `[]`.
+pub fn is_bracket_pair(text: &str) -> bool {
+    !text.is_empty() && bracket_pair_length(text) == text.len()
+}
+
 /// Whether `c` leaves no mark on the screen.
 pub(crate) fn is_invisible(c: char) -> bool {
     c.is_whitespace() || matches!(c.general_category(), GeneralCategory::Control | GeneralCategory::Format)

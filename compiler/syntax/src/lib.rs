@@ -22,11 +22,11 @@ mod walk;
 
 pub use allowances::{ALLOW, Allowance, Allowances};
 pub use ast::{Ast, Node, NodeId, NodeList};
-pub use characters::{is_operator_char, look_alike};
+pub use characters::{is_bracket_pair, is_operator_char, is_symbols, look_alike};
 pub use diagnostic::{Diagnostic, Edit, Fix, Label, Severity};
 pub use encoding::{Decoded, Encoding, EncodingProblem, LineEnding, MAX_FILE_SIZE, decode};
 pub use lexemes::{Lexeme, lexemes};
-pub use parser::{MAX_NESTING, Parsed, indexing_mistake, keyword_meant_by, parse_expression, parse_file};
+pub use parser::{MAX_NESTING, Parsed, keyword_meant_by, parse_expression, parse_file};
 pub use report::MAX_DIAGNOSTICS;
 pub use source::{FileId, Origin, Position, SourceFile, SourceMap, Span};
 pub use symbol::{Symbol, sym};

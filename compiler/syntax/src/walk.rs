@@ -22,9 +22,12 @@ impl Node {
             ($($shape:ident($field:ident)),*) => {{ $(visit(stringify!($field), Field::$shape($field));)* }};
         }
         match self {
-            Self::Error | Self::Identifier(_) | Self::Literal(_) | Self::Embedded(_) | Self::Break | Self::Continue => {
-            }
+            Self::Error | Self::Identifier(_) | Self::Literal(_) | Self::Hole | Self::Embedded(_) => {}
+            Self::Break | Self::Continue => {}
             Self::Parenthesised(value) => visit!(One(value)),
+            Self::Section(body) => visit!(One(body)),
+            Self::OperatorValue(operator) => visit!(One(operator)),
+            Self::Brackets { base, operator, arguments } => visit!(Optional(base), One(operator), List(arguments)),
             Self::Sequence(terms) | Self::Chain(terms) => visit!(List(terms)),
             Self::Prefix { operator, operand } => visit!(One(operator), One(operand)),
             Self::Call { callee, arguments } => visit!(One(callee), List(arguments)),

@@ -91,7 +91,7 @@ impl Code {
     }
 
     /// The text as an operand of an operator of this precedence.
-    fn above(&self, precedence: u32, wins_tie: bool) -> String {
+    pub fn above(&self, precedence: u32, wins_tie: bool) -> String {
         let own = match &self.root {
             Root::Operand => u32::MAX,
             Root::Prefix => PREFIX_PRECEDENCE,

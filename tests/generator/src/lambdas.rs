@@ -1,7 +1,7 @@
 //! Lambdas, and the ways to call one.
 
 use crate::expressions::Expression;
-use crate::generator::{Access, Generator, Scope};
+use crate::generator::{Access, Generator, Scope, Variable};
 use crate::grouping::{Code, Operator};
 use crate::model::{Binding, Flow, Frame, Machine};
 use crate::types::Type;
@@ -47,8 +47,25 @@ impl Generator {
         taken: &[&Type],
         make_body: impl FnOnce(&mut Self, Vec<Expression>) -> Expression,
     ) -> Lambda {
+        self.lambda_that_lasts(true, taken, make_body)
+    }
+
+    /// One that does not last is called before anything changes, so it may refer to a variable as well as copy it.
+    fn lambda_that_lasts(
+        &mut self,
+        lasts: bool,
+        taken: &[&Type],
+        make_body: impl FnOnce(&mut Self, Vec<Expression>) -> Expression,
+    ) -> Lambda {
         let mut captures = self.scope.variables.clone();
         captures.retain(|variable| variable.access != Access::Lazy && !variable.is_alias && self.one_in(4));
+        let entry = |capture: &Variable| match self.random.u32(..3) {
+            _ if capture.access == Access::Static => Some(capture.name.clone()),
+            0 if !lasts || capture.of.is_number() => None,
+            1 if !lasts => Some(format!("@{}", capture.name)),
+            _ => Some(capture.name.clone()),
+        };
+        let listed: Vec<_> = captures.iter().filter_map(entry).collect();
         captures.iter_mut().for_each(|capture| capture.access = Access::Constant);
         let names: Vec<_> = captures.iter().map(|capture| capture.name.clone()).collect();
         let (parameters, body) = self.scoped(|this| {
@@ -67,7 +84,7 @@ impl Generator {
         } else {
             parameters.join(", ")
         };
-        let text = format!("(fun.{{{}}} {signature} = {})", names.join(", "), body.text());
+        let text = format!("(fun.{{{}}} {signature} = {})", listed.join(", "), body.text());
         Lambda { text, captures: names, parameters, body }
     }
 
@@ -75,7 +92,7 @@ impl Generator {
         // Frozen, so it does not matter whether the argument comes before the captures or after.
         let taken = self.any_type();
         let argument = self.frozen(|this| this.expression(&taken, depth));
-        let lambda = self.lambda(&[&taken], |this, _| this.expression(of, depth));
+        let lambda = self.lambda_that_lasts(false, &[&taken], |this, _| this.expression(of, depth));
         let code = match self.random.u32(..3) {
             0 => Code::operand(format!("{}({})", lambda.text, argument.text())),
             1 => Code::operand(format!("invoke({}, {})", lambda.text, argument.text())),

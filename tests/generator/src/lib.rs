@@ -19,6 +19,7 @@ mod expressions;
 mod grouping;
 mod holders;
 mod lambdas;
+mod notation;
 mod numbers;
 mod pipelines;
 mod places;

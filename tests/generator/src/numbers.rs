@@ -61,6 +61,8 @@ impl Generator {
             2 => self.size(depth).map(|size| size.converted(of)),
             3 if self.one_in(3) => Some(self.guarded_quotient(depth).converted(of)),
             4 if self.one_in(3) => self.count().map(|count| count.converted(of)),
+            5..=6 => Some(self.respelt_operation(of, depth)),
+            7 => Some(self.levelled_operation(of, depth)),
             _ => None,
         };
         chosen.unwrap_or_else(|| {

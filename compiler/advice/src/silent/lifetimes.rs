@@ -6,6 +6,7 @@ use sparrow_sema::{Checker, ask};
 use sparrow_syntax::{Diagnostic, Node, Span};
 
 use super::{Declaration, declaration_at, statement_at};
+use crate::captures::copying_capture;
 use crate::surroundings::{Change, enclosing_nodes, first_line_of, how_to_write, insertion, line_at_top};
 
 const TEXT_IMPORT: &str = "import std.string";
@@ -89,6 +90,11 @@ pub(super) fn dangling(
     };
     if let Some(made) = place_made(cx, made).filter(|&made| range.is_none() && made != shown) {
         warning = warning.label(made, "the reference is made here");
+    }
+    if let Some((title, changes)) = copying_capture(cx, made, end.object.as_deref()) {
+        let note =
+            "a lambda refers to a variable that it lists with `@`, and to an unlisted one that is not bitcopiable";
+        return warning.note(note).fix(title, changes);
     }
     let (advice, cures) = match (range, usage) {
         (Some(range), _) => ("walk a copy, or walk by index", copy_of_range(cx, range)),

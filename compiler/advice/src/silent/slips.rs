@@ -14,7 +14,7 @@ pub(super) fn no_effect(hir: &Program, statement: ExprId) -> Option<Diagnostic> 
     let is_call = matches!(kind, ExprKind::Call { .. } | ExprKind::Temporary(_));
     let whole = hir.span(node);
     let is_written = match hir.ast.node(node) {
-        Node::Call { .. } => is_call && whole == span,
+        Node::Call { .. } | Node::Brackets { .. } => is_call && whole == span,
         Node::Identifier(_) => !hir.expr(statement).is_constant || is_call,
         Node::Sequence(_) | Node::Prefix { .. } | Node::Literal(_) | Node::Member { .. } => whole == span,
         _ => false,
@@ -103,7 +103,7 @@ pub(super) fn lost_change(hir: &Program, change: Span, copied: Copied) -> Option
         return Some(match copied {
             Copied::Capture(capture) => warning(&format!("the lambda's own copy of `{}`", hir.quote(capture)))
                 .label(capture, "copied here")
-                .help(format!("capture a reference, declared as `let shared: @T = {}`", hir.quote(capture))),
+                .help(format!("to change the variable itself, capture it as `@{}`", hir.quote(capture))),
             Copied::Result(copy) => lost_in_result(hir, warning("a temporary copy"), copy),
             _ => return None,
         });

@@ -35,6 +35,11 @@ fn a_later_variable_hides_nothing() {
 }
 
 #[test]
+fn levels_brackets_derived_operators_and_sections() {
+    assert_snapshot!(explained(&["forms.spr:13", "forms.spr:14", "forms.spr:15:25", "forms.spr:16"]));
+}
+
+#[test]
 fn precedence_by_operand_type() {
     assert_snapshot!(explained(&["typed.spr:7", "typed.spr:8"]));
 }

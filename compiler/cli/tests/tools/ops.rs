@@ -15,6 +15,12 @@ fn text() {
 }
 
 #[test]
+fn levels_brackets_and_patterns() {
+    let command = ["ops", "forms.spr", "--only=km", "--only=[]", "--only=⌊⌋", "--only=_?", "--only=+?"];
+    assert_snapshot!(transcript(&project(), &[&command]));
+}
+
+#[test]
 fn json() {
     let arguments = ["ops", "notation.spr", "--format", "json", "--only=**", "--only=%"];
     assert_snapshot!(readable_json(&project().sparrow(&arguments).success()));

@@ -41,6 +41,7 @@ fn tree(node: &Tree, place: PlaceJson<'_>) -> Value {
     let kind = match node.kind {
         TreeKind::Operand => "operand",
         TreeKind::Operator(form) => wording::form(form),
+        TreeKind::Section => "section",
         TreeKind::Chain => "chain",
         TreeKind::Call => "call",
         TreeKind::MemberCall => "member-call",

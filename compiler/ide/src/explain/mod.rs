@@ -39,7 +39,11 @@ fn is_expression(node: Node) -> bool {
             | Node::Prefix { .. }
             | Node::Call { .. }
             | Node::Member { .. }
+            | Node::Brackets { .. }
             | Node::Lambda { .. }
+            | Node::OperatorValue(_)
+            | Node::Section(_)
+            | Node::Hole
     )
 }
 

@@ -15,16 +15,10 @@ pub fn write_steps(page: &mut Page, call: &Resolution, sources: &SourceMap) {
         return page.line(INDENT, Text::new(PLAIN, "built in: the compiler handles it without a lookup"));
     }
     let mut writer = Writer { page, call, sources, told: Vec::new() };
-    let (first, second) = call.steps.split_at(call.steps.partition_point(|step| !step.is_second_attempt));
-    writer.attempt(INDENT, first);
-    let is_still_ambiguous = call.conclusion == Conclusion::Ambiguous && first.iter().any(is_fruitful);
-    if second.iter().any(is_fruitful) && !is_still_ambiguous {
-        let liberties = "takes addresses, reads Int literals as floats and builds datatypes from their fields";
-        writer.page.line(INDENT, Text::new(PLAIN, "second attempt").and(FAINT, format!(", which {liberties}:")));
-        writer.attempt(INDENT + 2, second);
-    } else if !second.is_empty() {
-        writer.page.line(INDENT, Text::new(FAINT, "the second attempt does no better"));
-    }
+    // Derived operators come after both attempts, and have two of their own.
+    let derived = call.steps.iter().position(|step| step.is_derived).unwrap_or(call.steps.len());
+    writer.attempts(&call.steps[..derived]);
+    writer.attempts(&call.steps[derived..]);
     if call.conclusion == Conclusion::Resolved && call.result.is_none() {
         writer.page.line(INDENT, Text::new(BAD, "the lookup succeeds, but what it finds has an error"));
     }
@@ -42,6 +36,19 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
+    fn attempts(&mut self, steps: &'a [LookupStep]) {
+        let (first, second) = steps.split_at(steps.partition_point(|step| !step.is_second_attempt));
+        self.attempt(INDENT, first);
+        let is_still_ambiguous = self.call.conclusion == Conclusion::Ambiguous && first.iter().any(is_fruitful);
+        if second.iter().any(is_fruitful) && !is_still_ambiguous {
+            let liberties = "takes addresses, reads Int literals as floats and builds datatypes from their fields";
+            self.page.line(INDENT, Text::new(PLAIN, "second attempt").and(FAINT, format!(", which {liberties}:")));
+            self.attempt(INDENT + 2, second);
+        } else if !second.is_empty() {
+            self.page.line(INDENT, Text::new(FAINT, "the second attempt does no better"));
+        }
+    }
+
     fn attempt(&mut self, indent: usize, steps: &'a [LookupStep]) {
         let mut dead_ends: Vec<String> = Vec::new();
         for group in steps.chunk_by(|a, b| a.fallback == b.fallback) {

@@ -97,6 +97,7 @@ fn tree_rows(root: &Tree, calls: &[Resolution], is_checked: bool) -> Vec<Vec<Tex
             TreeKind::Operator(form) => {
                 lines.and(OPERATOR, &tree.label).and(FAINT, format!(" {}", wording::form(form)))
             }
+            TreeKind::Section => lines.and(STRONG, "section"),
             TreeKind::Chain => lines.and(OPERATOR, &tree.label).and(FAINT, " chain"),
             TreeKind::Call if tree.operands.is_empty() => lines.and(STRONG, format!("{}()", tree.label)),
             TreeKind::Call => lines.and(STRONG, format!("{}(…)", tree.label)),
@@ -120,7 +121,8 @@ fn tree_rows(root: &Tree, calls: &[Resolution], is_checked: bool) -> Vec<Vec<Tex
 fn fixity_rows(fixity: &OperatorFixity, sources: &SourceMap) -> Vec<Vec<Text>> {
     let place = fixity.precedence_span.map_or("nothing declares one".to_owned(), |span| sources.place(span));
     let origin = match fixity.form {
-        Form::Postfix => Text::new(PLAIN, "applies to everything before it"),
+        _ if fixity.has_own_level => Text::new(FAINT, place),
+        Form::Postfix | Form::Brackets | Form::Index => Text::new(PLAIN, wording::reach(fixity.form)),
         _ if fixity.is_default => Text::new(PLAIN, "the default, ").and(FAINT, place),
         Form::Prefix => Text::new(PLAIN, "as every prefix operator, ").and(FAINT, place),
         Form::Infix | Form::Ternary => Text::new(FAINT, place),

@@ -91,7 +91,8 @@ impl Analysis {
     /// The name, operator or literal under the cursor, or else the one that ends there.
     pub fn word_at(&self, position: Position) -> Option<Visit> {
         let offset = self.offset(position);
-        let words = self.nodes.iter().filter(|it| matches!(self.node(it.node), Node::Identifier(_) | Node::Literal(_)));
+        let is_word = |it: &&Visit| matches!(self.node(it.node), Node::Identifier(_) | Node::Literal(_) | Node::Hole);
+        let words = self.nodes.iter().filter(is_word);
         let mut word =
             *words.filter(|it| touches(self.span(it.node), offset)).max_by_key(|it| self.span(it.node).start)?;
         if let (Node::Ternary { operator, .. }, "second") = (self.node(word.parent), word.field) {
@@ -104,7 +105,8 @@ impl Analysis {
     pub fn form(&self, visit: Visit) -> Option<Form> {
         match (self.node(visit.parent), visit.field) {
             (Node::Prefix { .. }, "operator") => Some(Form::Prefix),
-            (Node::Infix { .. }, "operator") => Some(Form::Infix),
+            (Node::Brackets { base, .. }, "operator") => Some(base.map_or(Form::Brackets, |_| Form::Index)),
+            (Node::Infix { .. } | Node::OperatorValue(_), "operator") => Some(Form::Infix),
             (Node::Postfix { .. }, "operator") => Some(Form::Postfix),
             (Node::Ternary { .. }, "operator" | "second") => Some(Form::Ternary),
             (Node::Chain(terms), _) => {

@@ -65,6 +65,8 @@ pub struct Tree {
 pub enum TreeKind {
     Operand,
     Operator(Form),
+    /// With its body as its operand.
+    Section,
     Chain,
     Call,
     /// `a.f(…)`, with `a` as its first operand.
@@ -192,6 +194,13 @@ impl Explainer<'_, '_> {
                 tree.label = format!("{} {}", tree.label, self.text(second));
                 tree
             }
+            Node::Brackets { base, operator, arguments } => {
+                let operands: Vec<NodeId> = base.into_iter().chain(self.cx.nodes(arguments)).collect();
+                let form = if base.is_some() { Form::Index } else { Form::Brackets };
+                let label = self.cx.ast.symbol(operator).map_or(String::new(), |pair| pair.to_string());
+                Tree { label, ..self.operator(form, &[operator], &operands, span) }
+            }
+            Node::Section(body) => self.section(body, span),
             Node::Chain(terms) => {
                 let terms = self.cx.nodes(terms);
                 let [operands, operators] =
@@ -245,6 +254,18 @@ impl Explainer<'_, '_> {
         let ty = link_types.into_iter().collect::<Option<Vec<_>>>().and_then(|mut types| types.pop());
         let label = operators.iter().map(|&operator| self.text(operator)).collect::<Vec<_>>().join(" ");
         Tree { kind: TreeKind::Operator(form), label, span, ty: ty.or_else(|| self.type_at(span)), calls, operands }
+    }
+
+    /// The body is shown as in its first instance, which belongs to whoever called the section.
+    fn section(&mut self, body: NodeId, span: Span) -> Tree {
+        let (label, ty, outer) = (self.cx.quote(span), self.type_at(span), self.instance);
+        let facts = self.cx.record().meanings.all(self.cx.span(body));
+        let is_inside = |at: &Context| self.cx.instantiation_chain(at.instance).any(|link| Some(link) == outer);
+        let mut contexts = facts.iter().map(|fact| fact.0);
+        self.instance = contexts.clone().find(is_inside).or(contexts.next()).map_or(outer, |at| at.instance);
+        let operands = vec![self.tree(body)];
+        self.instance = outer;
+        Tree { kind: TreeKind::Section, label, span, ty, calls: Vec::new(), operands }
     }
 
     fn call(&mut self, kind: TreeKind, callee: NodeId, operands: &[NodeId], span: Span) -> Tree {

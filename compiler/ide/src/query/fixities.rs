@@ -1,14 +1,14 @@
 //! How an operator groups in some scope, and which declarations say so.
 
 use sparrow_sema::Checker;
-use sparrow_sema::ask::{self, DeclaredFixity, Form};
+use sparrow_sema::ask::{self, DeclaredFixity, Form, UnaryLevel};
 use sparrow_syntax::{Span, Symbol, sym};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct OperatorFixity {
     pub name: String,
     pub form: Form,
-    /// A postfix operator has none.
+    /// Brackets have none, nor has a postfix operator that declares no level.
     pub precedence: Option<f64>,
     /// Whether the precedence is that of `oper_precedence_default`.
     pub is_default: bool,
@@ -22,6 +22,12 @@ pub struct OperatorFixity {
     pub second: Option<String>,
     /// Whether an overload's own precedence counts.
     pub is_typed: bool,
+    /// For a derived operator, the one whose settings it has.
+    pub inherited_from: Option<String>,
+    /// Whether `oper_prefix_` or `oper_postfix_` declares its precedence.
+    pub has_own_level: bool,
+    /// Whether `name` is a pattern such as `_.`, which stands for the operators that are derived by it.
+    pub is_pattern: bool,
     /// The declaration of a later import, which disagrees and is passed over.
     pub rival_span: Option<Span>,
 }
@@ -47,12 +53,21 @@ pub(super) fn operator_fixity(cx: &mut Checker, name: Symbol, form: Form, used: 
         family: None,
         second: None,
         is_typed: false,
+        inherited_from: None,
+        has_own_level: false,
+        is_pattern: false,
         rival_span: None,
     };
-    if form == Form::Postfix {
+    if matches!(form, Form::Prefix | Form::Postfix)
+        && let Some(UnaryLevel { level, declared_by }) = ask::unary_level(cx, name, form, used)
+    {
+        let precedence_span = Some(cx.decls[declared_by].span);
+        return OperatorFixity { precedence: Some(level), precedence_span, has_own_level: true, ..answer };
+    }
+    if matches!(form, Form::Postfix | Form::Brackets | Form::Index) {
         return answer;
     }
-    let DeclaredFixity { fixity, is_typed, precedence_from, associativity_from, rival, .. } =
+    let DeclaredFixity { fixity, is_typed, precedence_from, associativity_from, inherited_from, rival, .. } =
         ask::fixity_of(cx, if form == Form::Prefix { sym::PREFIX_LEVEL } else { name }, used);
     answer.precedence = Some(fixity.precedence);
     answer.is_default = precedence_from.is_none();
@@ -62,10 +77,11 @@ pub(super) fn operator_fixity(cx: &mut Checker, name: Symbol, form: Form, used: 
     if form == Form::Prefix {
         return answer;
     }
+    let owner = inherited_from.unwrap_or(name);
     let side = associativity_from.map(|decl| cx.decls[decl].span);
     let (associativity, associativity_span) = match fixity {
-        _ if fixity.is_chained => (Associativity::Chained, switch_span(cx, "chained", name)),
-        _ if fixity.is_non_associative => (Associativity::None, switch_span(cx, "nonassoc", name)),
+        _ if fixity.is_chained => (Associativity::Chained, switch_span(cx, "chained", owner)),
+        _ if fixity.is_non_associative => (Associativity::None, switch_span(cx, "nonassoc", owner)),
         _ if fixity.is_right_associative => (Associativity::Right, side),
         _ => (Associativity::Left, side),
     };
@@ -75,6 +91,7 @@ pub(super) fn operator_fixity(cx: &mut Checker, name: Symbol, form: Form, used: 
         family: fixity.family.map(|family| family.to_string()),
         second: fixity.second.map(|second| second.to_string()),
         is_typed,
+        inherited_from: inherited_from.map(|inner| inner.to_string()),
         ..answer
     }
 }

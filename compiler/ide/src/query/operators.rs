@@ -3,7 +3,7 @@
 use sparrow_hir::*;
 use sparrow_sema::Checker;
 use sparrow_sema::ask::{self, Form};
-use sparrow_syntax::{Span, Symbol, is_operator_char, sym};
+use sparrow_syntax::{Span, Symbol, is_bracket_pair, is_operator_char, sym};
 
 use super::declarations::{documentation_of, written_signature};
 use super::explanation::instance_arguments;
@@ -11,7 +11,8 @@ use super::fixities::{OperatorFixity, operator_fixity};
 use super::names::all_names_in;
 use super::places::scope_at;
 
-const SETTINGS: [&str; 7] = ["precedence", "assoc", "nonassoc", "chained", "family", "second", "typed"];
+const SETTINGS: [&str; 9] =
+    ["precedence", "prefix", "postfix", "assoc", "nonassoc", "chained", "family", "second", "typed"];
 
 #[derive(Clone, Debug)]
 pub struct OperatorTable {
@@ -79,8 +80,10 @@ pub fn operator_table(cx: &mut Checker, place: Span, only: &[String]) -> Option<
         names.dedup();
         let mut operators: Vec<Operator> =
             names.into_iter().flat_map(|name| forms_of(cx, Symbol::new(name), &places, place)).collect();
+        operators.extend(patterns(cx, only, &places, place));
         let level = |operator: &Operator| operator.fixity.precedence.unwrap_or(-1.0);
-        operators.sort_by(|a, b| level(b).total_cmp(&level(a)));
+        let section = |it: &Operator| (it.fixity.is_pattern, matches!(it.fixity.form, Form::Brackets | Form::Index));
+        operators.sort_by(|a, b| level(b).total_cmp(&level(a)).then(section(a).cmp(&section(b))));
         OperatorTable { operators, default: operator_fixity(cx, sym::DEFAULT_LEVEL, Form::Infix, place) }
     }))
 }
@@ -111,21 +114,34 @@ fn operator_places(cx: &mut Checker, visible: &[Symbol], place: Span) -> Places 
 /// The operator `name` in each form that something gives a meaning or a precedence.
 fn forms_of(cx: &mut Checker, name: Symbol, places: &Places, place: Span) -> Vec<Operator> {
     let names = ask::operator_names(cx, name);
-    let (mut infix, mut prefix) = (Vec::new(), overloads_named(cx, names.prefix, places, place));
+    let [mut prefix, mut postfix] = [names.prefix, names.postfix].map(|name| overloads_named(cx, name, places, place));
+    let (mut infix, mut plain, is_pair) = (Vec::new(), Vec::new(), is_bracket_pair(name.as_str()));
     for found in overloads_named(cx, name, places, place) {
         let Some(parameters) = ask::parameters_of(cx, found.0) else { continue };
         if parameters.list.len() > 1 || parameters.list.iter().any(|parameter| parameter.is_pack) {
             infix.push(found);
         }
-        if parameters.required <= 1 && !parameters.list.is_empty() {
-            prefix.push(found);
+        if is_pair || parameters.required <= 1 && !parameters.list.is_empty() {
+            plain.push(found);
         }
     }
-    let postfix = overloads_named(cx, names.postfix, places, place);
+    prefix.extend(&plain);
+    if is_pair {
+        postfix.extend(&plain);
+    } else if ask::unary_level(cx, name, Form::Postfix, place).is_some() {
+        // A function that serves both unary forms is listed under the one that has been given a level.
+        postfix.extend(&plain);
+        prefix.retain(|found| !plain.contains(found) || ask::unary_level(cx, name, Form::Prefix, place).is_some());
+    }
+    let forms = match is_pair {
+        true => vec![(Form::Brackets, prefix), (Form::Index, postfix)],
+        false => vec![(Form::Prefix, prefix), (Form::Infix, infix), (Form::Postfix, postfix)],
+    };
     let mut operators = Vec::new();
-    for (form, found) in [(Form::Prefix, prefix), (Form::Infix, infix), (Form::Postfix, postfix)] {
+    for (form, found) in forms {
         let fixity = operator_fixity(cx, name, form, place);
-        let own_level = fixity.precedence_span.filter(|_| form == Form::Infix && !fixity.is_default);
+        let own_level =
+            fixity.precedence_span.filter(|_| form == Form::Infix && !fixity.is_default || fixity.has_own_level);
         if found.is_empty() && own_level.is_none() {
             continue;
         }
@@ -134,11 +150,39 @@ fn forms_of(cx: &mut Checker, name: Symbol, places: &Places, place: Span) -> Vec
             (sym::SAME | sym::NOT_SAME, _) => Some("built in: compares addresses".to_owned()),
             (sym::REBIND, _) => Some("built in: points a reference elsewhere".to_owned()),
             (sym::ASSIGN | sym::EQUAL, _) => Some("generated for datatypes that declare none".to_owned()),
+            _ if let Some((derivers, inner)) = ask::fitting_patterns(cx, name).first() => {
+                Some(format!("derived from `{inner}` by the pattern `{}`", derivers.pattern))
+            }
             (_, Some(base)) => Some(format!("falls back to `a = a {base} b`")),
             _ => None,
         };
         let documentation = own_level.map_or(String::new(), |span| documentation_of(cx, span));
         operators.push(Operator { fixity, overloads: collapsed(cx, &found, places), note, documentation });
+    }
+    operators
+}
+
+/// The patterns of derived operators, each listed like an operator that has no level.
+fn patterns(cx: &mut Checker, only: &[String], places: &Places, place: Span) -> Vec<Operator> {
+    let mut operators = Vec::new();
+    for derivers in ask::derivers_in_scope(cx).iter() {
+        if !only.is_empty() && !only.iter().any(|name| name == derivers.pattern.as_str()) {
+            continue;
+        }
+        let template = |&(decl, _): &(DeclId, Route)| match cx.decls[decl].kind {
+            DeclKind::Function(template) => Some((template, false)),
+            _ => None,
+        };
+        let found: Vec<_> = cx.entries(derivers.decls).iter().filter_map(template).collect();
+        let fixity =
+            OperatorFixity { is_pattern: true, ..operator_fixity(cx, derivers.pattern, Form::Brackets, place) };
+        let (overloads, documentation) = (collapsed(cx, &found, places), String::new());
+        operators.push(Operator {
+            fixity: OperatorFixity { form: Form::Infix, ..fixity },
+            overloads,
+            note: None,
+            documentation,
+        });
     }
     operators
 }
@@ -206,6 +250,7 @@ fn operator_named_by(name: &str) -> Option<&str> {
         SETTINGS.iter().find_map(|setting| rest.strip_prefix(setting)?.strip_prefix('_'))
     };
     let operator = (name.strip_prefix("pre_").or_else(|| name.strip_prefix("post_")).or_else(configured))
-        .or_else(|| name.starts_with(|first| is_operator_char(first) || first == '.').then_some(name))?;
+        .or_else(|| name.starts_with(|first| is_operator_char(first) || first == '.').then_some(name))
+        .or_else(|| is_bracket_pair(name).then_some(name))?;
     (!matches!(operator, "" | "." | "default" | "__pre__" | "__dot__" | "__fapp__")).then_some(operator)
 }

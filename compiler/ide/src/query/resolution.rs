@@ -7,7 +7,7 @@ use sparrow_sema::ask::{
     self, Attempt, Candidate, Form, Match, Only, OperatorCall, Outcome, Rank, RecordedCall, Rewrite, Searched,
     TraceStep, Tried,
 };
-use sparrow_syntax::{Span, Symbol, sym};
+use sparrow_syntax::{Span, Symbol, is_bracket_pair, sym};
 
 use super::declarations::{Declaration, candidate_declaration, chosen_instance, known_type};
 
@@ -46,6 +46,8 @@ pub struct LookupStep {
     /// From 1 to 6, if it is one of the stages of selection.
     pub stage: Option<u8>,
     pub is_second_attempt: bool,
+    /// Whether it looks among the functions of a pattern.
+    pub is_derived: bool,
     /// What the call has become, if this is part of a fallback: `!(b < a)`.
     pub fallback: Option<String>,
     pub only_reflective: bool,
@@ -121,7 +123,11 @@ pub(super) fn operator_resolution(cx: &mut Checker, call: &OperatorCall, result:
     if trace.is_empty() || resolution.deciding_step.is_none() && resolution.result.is_some() {
         (resolution.conclusion, resolution.steps) = (Conclusion::BuiltIn, Vec::new());
     }
-    let operands: Vec<String> = call.operand_spans.iter().map(|&span| as_operand(cx, span)).collect();
+    // Those of an operator value, and the elements of a pack, are written nowhere.
+    let written = |index: usize| call.operand_spans.get(index).filter(|span| !span.contains(call.site.focus));
+    let named = ('a'..='z').cycle().take(call.operands.len()).enumerate();
+    let operands: Vec<String> =
+        named.map(|(at, name)| written(at).map_or(name.into(), |&it| as_operand(cx, it))).collect();
     let mut leading: &[Rewrite] = &[];
     for (step, traced) in resolution.steps.iter_mut().zip(&trace) {
         // The steps that finish a fallback belong to the one that began it.
@@ -167,7 +173,7 @@ fn resolution_of(
         operand_types: types_of(cx, operands),
         result: None,
         conclusion,
-        steps: trace.iter().map(|step| lookup_step(cx, step, form.is_some())).collect(),
+        steps: trace.iter().map(|step| lookup_step(cx, step, form.filter(|_| !is_derived(step)))).collect(),
         deciding_step,
         own_precedence,
     }
@@ -188,7 +194,13 @@ fn as_operand(hir: &Program, span: Span) -> String {
     if is_loose && !text.starts_with(['"', '\'']) { format!("({text})") } else { text }
 }
 
-fn lookup_step(cx: &mut Checker, step: &TraceStep, is_operator: bool) -> LookupStep {
+fn is_derived(step: &TraceStep) -> bool {
+    matches!(step.rewrites.last(), Some(Rewrite::Derived { .. }))
+}
+
+/// With a `form`, the step is one of an operator's stages.
+fn lookup_step(cx: &mut Checker, step: &TraceStep, form: Option<Form>) -> LookupStep {
+    let has_sides = form.is_some_and(|form| !matches!(form, Form::Brackets | Form::Index));
     let first = step.arguments.first().map(|&first| cx.ty(first).datatype());
     let (location, plain_stage) = match step.searched {
         Searched::Overrides => (Location::Overrides, None),
@@ -199,13 +211,14 @@ fn lookup_step(cx: &mut Checker, step: &TraceStep, is_operator: bool) -> LookupS
     };
     let is_prefixed = ["pre_", "post_"].iter().any(|prefix| step.name.as_str().starts_with(prefix));
     let mut candidates: Vec<_> =
-        (0..step.tried.len()).map(|index| consider_candidate(cx, step, index, is_operator)).collect();
+        (0..step.tried.len()).map(|index| consider_candidate(cx, step, index, has_sides)).collect();
     candidates.sort_by_key(|(nearness, considered)| (considered.verdict, -nearness));
     LookupStep {
         name: step.name.to_string(),
         location,
-        stage: plain_stage.filter(|_| is_operator).map(|stage| stage - u8::from(is_prefixed)),
+        stage: plain_stage.filter(|_| form.is_some()).map(|stage| stage - u8::from(is_prefixed)),
         is_second_attempt: step.rules.attempt == Attempt::Second,
+        is_derived: is_derived(step),
         fallback: None,
         only_reflective: step.rules.only == Only::Reflective,
         argument_types: types_of(cx, &step.arguments),
@@ -272,6 +285,9 @@ fn why_beaten(step: &TraceStep, index: usize, viable: &Match) -> &'static str {
 /// The call of `name` on `operands` as `rewrites` leave it.
 fn spell(rewrites: &[Rewrite], name: Symbol, mut operands: Vec<String>) -> String {
     let Some((&rewrite, rest)) = rewrites.split_first() else {
+        if is_bracket_pair(name.as_str()) {
+            return format!("{name}({})", operands.join(", "));
+        }
         return format!("{} {name} {}", operands[0], operands[1..].join(", ")).trim_end().to_owned();
     };
     match rewrite {
@@ -284,6 +300,7 @@ fn spell(rewrites: &[Rewrite], name: Symbol, mut operands: Vec<String>) -> Strin
         }
         Rewrite::Assignment(name) => format!("{} = {}", operands[0].clone(), spell(rest, name, operands)),
         Rewrite::AgainstZero(test) => format!("({}) {test} 0", spell(rest, sym::COMPARE, operands)),
+        Rewrite::Derived { function, inner } => format!("{function}(({inner}), {})", operands.join(", ")),
         Rewrite::Dot => {
             operands[0] = format!("({} .)", operands[0]);
             spell(rest, name, operands)

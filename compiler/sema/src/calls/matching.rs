@@ -235,7 +235,8 @@ fn bind_argument(
             return Err(Rejection::Concept { argument: index, concept });
         }
         binding.is_ct |= cx.is_ct_only(given) && !is_constant_parameter;
-        let forwards = written.is_pack && modifiers.has(Flag::Forwards);
+        let is_operand = matches!(written.name, sym::SOLE_OPERAND | sym::LEFT_OPERAND | sym::RIGHT_OPERAND);
+        let forwards = is_operand || written.is_pack && modifiers.has(Flag::Forwards);
         bound.ty = match () {
             () if forwards && is_constant && !cx.in_ct => given.base(),
             () if forwards && given.is_reference() => given.plain(),

@@ -65,6 +65,11 @@ pub enum Rewrite {
     /// `(a <=> b) name 0`.
     AgainstZero(Symbol),
     Dot,
+    /// `function((inner), a, b)`.
+    Derived {
+        function: Symbol,
+        inner: Symbol,
+    },
 }
 
 impl Tracing {

@@ -4,4 +4,6 @@ mod implicit;
 mod values;
 
 pub use self::implicit::{Rank, adapt, coerce, convert, convert_for, rank_of, require_conversion, type_converts};
-pub use self::values::{address_of, build_choice, follow_all, load, share, spill, too_many_references, with_bound};
+pub use self::values::{
+    address_of, build_choice, follow, follow_all, load, share, spill, too_many_references, with_bound,
+};

@@ -88,6 +88,7 @@ pub fn refuse_statement(cx: &mut Checker, node: NodeId) {
     cx.report(|_| {
         Diagnostic::error("misplaced-statement", span, "a statement must be inside a function")
             .note("a module or a package holds declarations, `[ct] if` and macro calls")
+            .help("a program starts in `fun sprMain`; put the statement there, or in another function")
     });
 }
 
@@ -152,7 +153,11 @@ fn enter_named(
         _ if text.starts_with('_') => Access::Private,
         _ => Access::Public,
     });
-    if text.starts_with("oper_") {
+    let derives = modifiers.has(Flag::Derives);
+    if derives {
+        cx.hir.scopes[scope].names.add(sym::DERIVERS, decl);
+    }
+    if derives || text.starts_with("oper_") {
         operators::note_grouping_change(cx.hir, scope);
     }
 }

@@ -4,8 +4,8 @@ use sparrow_hir::*;
 use sparrow_syntax::ast::Literal;
 use sparrow_syntax::{ALLOW, Diagnostic, Node, NodeId, NodeList, Span, Symbol};
 
-use crate::Checker;
 use crate::errors::Finding;
+use crate::{Checker, operators};
 
 const FUNCTION: u8 = 1;
 const CTOR: u8 = 2;
@@ -18,7 +18,7 @@ const ANY_FUNCTION: u8 = FUNCTION | CTOR | DTOR;
 const DECLARATION: u8 = ANY_FUNCTION | DATATYPE | OTHER_DECLARATION;
 
 /// Each flag, in order, with its name, what it may stand on, and how to say that.
-const TABLE: [(Flag, &str, u8, &str); 43] = [
+const TABLE: [(Flag, &str, u8, &str); 45] = [
     (Flag::Public, "public", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Protected, "protected", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Private, "private", DECLARATION | IMPORT, "declarations and imports"),
@@ -54,6 +54,8 @@ const TABLE: [(Flag, &str, u8, &str); 43] = [
     (Flag::Frees, "frees", ANY_FUNCTION, "functions"),
     (Flag::Untracked, "untracked", ANY_FUNCTION | DATATYPE, "functions and datatypes"),
     (Flag::Moves, "moves", DATATYPE, "datatypes"),
+    (Flag::Derives, "derives", FUNCTION, "functions"),
+    (Flag::Operators, "operators", IMPORT, "imports"),
     (Flag::Intrinsic, "intrinsic", ANY_FUNCTION, "functions"),
     (Flag::Inline, "inline", ANY_FUNCTION, "functions"),
     (Flag::Cold, "cold", ANY_FUNCTION, "functions"),
@@ -100,6 +102,10 @@ fn add_modifier(cx: &mut Checker, node: NodeId, modifiers: Modifiers) -> Option<
         (Flag::Native, &[text]) => modifiers.native = Some(modifier_text(cx, text)?),
         (Flag::Refusal, &[text]) => modifiers.refusal = Some(modifier_text(cx, text)?),
         (Flag::Removes, &[text]) => modifiers.removes = Some(modifier_text(cx, text)?),
+        (Flag::Derives, &[text]) => {
+            let pattern = modifier_text(cx, text)?;
+            modifiers.derives = Some(operators::valid_pattern(cx, pattern, cx.span(text))?);
+        }
         (Flag::Intrinsic, &[text]) => {
             let name = modifier_text(cx, text)?;
             modifiers.intrinsic = Intrinsic::named(name.as_str());
@@ -108,7 +114,7 @@ fn add_modifier(cx: &mut Checker, node: NodeId, modifiers: Modifiers) -> Option<
             }
         }
         (Flag::Precedence, &[level]) => modifiers.precedence = Some(level),
-        (Flag::Native | Flag::Refusal | Flag::Intrinsic | Flag::Precedence, _) => {
+        (Flag::Native | Flag::Refusal | Flag::Intrinsic | Flag::Precedence | Flag::Derives, _) => {
             cx.fail("bad-modifier", span, |_| format!("`{name}` takes one argument"));
             return None;
         }

@@ -143,6 +143,15 @@ pub enum Finding<'a> {
         field: DeclId,
         span: Span,
     },
+    /// In `lambda`, the name at `span` means `outer`, though the function around has such a `local`.
+    UncapturedLocal {
+        lambda: NodeId,
+        local: DeclId,
+        outer: DeclId,
+        span: Span,
+    },
+    /// `[precedence]` stands on a function that is never an infix operator.
+    IgnoredPrecedence(TemplateId),
     /// A `using` whose name may be a misspelt `oper_` setting.
     SettingName {
         name: Symbol,

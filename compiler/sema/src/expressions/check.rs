@@ -2,10 +2,10 @@
 
 use sparrow_hir::*;
 use sparrow_syntax::ast::Literal;
-use sparrow_syntax::{Node, NodeId, Span};
+use sparrow_syntax::{Node, NodeId, Span, sym};
 
 use super::call::check_call;
-use super::lambdas::check_lambda;
+use super::lambdas::{check_lambda, check_section, operator_value};
 use super::members::member_meaning;
 use super::names::{resolve_name, value_of};
 use crate::operators::Terms;
@@ -36,6 +36,7 @@ fn own_meaning(cx: &mut Checker, node: NodeId) -> Meaning {
     match cx.ast.node(node) {
         _ if cx.is_halted() => Meaning::Value(cx.hir.error(span)),
         Node::Identifier(name) => resolve_name(cx, name, span, false),
+        Node::Hole => resolve_name(cx, sym::HOLE, span, false),
         Node::Literal(literal) => Meaning::Value(check_literal(cx.hir, literal, span)),
         Node::Embedded(index) => cx.embedded[index as usize],
         other => compile_time::minding_guards(cx, |cx| with_stack(|| check_compound(cx, node, other, span))),
@@ -52,7 +53,10 @@ fn check_compound(cx: &mut Checker, id: NodeId, node: Node, span: Span) -> Meani
         Node::Prefix { .. } | Node::Infix { .. } | Node::Postfix { .. } | Node::Ternary { .. } | Node::Chain(_) => {
             operators::grouped_operator(cx, id)
         }
-        Node::Lambda { captures, function } => check_lambda(cx, captures, function, span),
+        Node::Brackets { base, operator, arguments } => operators::check_brackets(cx, base, operator, arguments, span),
+        Node::Lambda { .. } => check_lambda(cx, id),
+        Node::Section(body) => check_section(cx, id, body),
+        Node::OperatorValue(operator) => operator_value(cx, operator, span),
         _ => statements::statement_node(cx, id),
     })
 }

@@ -141,7 +141,8 @@ fn forwarding_lambda(cx: &mut Checker, decls: Decls, types: &[Type], span: Span)
         expression_body: true,
     };
     let function = cx.hir.ast.add(function, span);
-    check_lambda(cx, NodeList::EMPTY, function, span)
+    let lambda = cx.hir.ast.add(Node::Lambda { captures: NodeList::EMPTY, function }, span);
+    check_lambda(cx, lambda)
 }
 
 fn pointer_to(cx: &mut Checker, function: FunctionId, span: Span) -> ExprId {

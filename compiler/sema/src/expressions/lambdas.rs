@@ -1,72 +1,136 @@
-//! Lambdas: an unnamed datatype that holds the captures, with a `()` function beside it.
+//! Lambdas, sections and operator values. Each is an unnamed datatype that holds its captures, with `()` beside it.
 
 use sparrow_hir::*;
-use sparrow_syntax::{Node, NodeId, NodeList, Span, Symbol, sym};
+use sparrow_syntax::{Node, NodeId, Span, Symbol, is_symbols, sym};
 
-use super::check::{check_value, require_object_type};
-use crate::{Checker, calls, compile_time, datatypes, declarations, functions, objects, reach, scopes};
+use super::captures::{Captured, Captures};
+use super::free_names::{FreeName, Usage, free_names};
+use crate::{Checker, calls, datatypes, declarations, functions, objects, reach, scopes};
 
-pub fn check_lambda(cx: &mut Checker, captures: NodeList, function: NodeId, span: Span) -> ExprId {
-    let mut captured = Vec::new();
-    for capture in cx.nodes(captures) {
-        let value = check_value(cx, capture);
-        let value = if cx.is_ct_only(cx.ty(value)) { value } else { compile_time::at_run_time(cx, value) };
-        match cx.ast.symbol(capture) {
-            Some(name) if !require_object_type(cx, cx.ty(value), cx.span(capture)).is_error() => {
-                captured.push((name, value))
-            }
-            _ => return cx.hir.error(span),
-        }
+const LAMBDA: &str = "lambda";
+
+pub fn check_lambda(cx: &mut Checker, lambda: NodeId) -> ExprId {
+    let span = cx.span(lambda);
+    let Node::Lambda { captures: listed, function } = cx.ast.node(lambda) else { return cx.hir.error(span) };
+    let mut captures = Captures::for_lambda(cx);
+    for capture in cx.nodes(listed) {
+        captures.add_listed(cx, capture);
     }
-    let in_ct_function = cx.function.is_some_and(|function| cx.functions[function].is_ct);
-    let is_ct = in_ct_function || captured.iter().any(|&(_, value)| cx.is_ct_only(cx.ty(value)));
-    let modifiers = if is_ct { Modifiers::default().with(Flag::Ct) } else { Modifiers::default() };
-
-    let around = scope_around_lambda(cx);
-    let home = cx.hir.new_scope(ScopeKind::Package, around);
-    let datatype = datatypes::new_datatype(cx.hir, Symbol::new("lambda"), span, home, modifiers);
-    let visible = cx.hir.new_scope(ScopeKind::Captures, around);
-    for (&(name, value), index) in captured.iter().zip(0..) {
-        let Expr { ty, span, .. } = *cx.expr(value);
-        datatypes::add_capture(cx, datatype, name, span, ty.plain());
-        scopes::add_decl(cx, visible, name, span, DeclKind::Capture(index));
-    }
-    if !declare_call(cx, datatype, function, visible, modifiers) {
-        return cx.hir.error(span);
-    }
-
-    cx.in_ct_if(is_ct, |cx| {
-        let object = objects::destination(cx, Type::of(datatype), span);
-        let mut statements = vec![object];
-        for (&(_, value), index) in captured.iter().zip(0..) {
-            let field = objects::own_field(cx, object, index);
-            statements.push(objects::initialise(cx, field, &[value], span));
-        }
-        let (build, is_constant) = (cx.hir.group(&statements, span), cx.all_constant(&statements));
-        objects::temporary(cx, build, Type::of(datatype).temporary(), is_constant, span.into())
-    })
+    captures.add_unlisted(cx, &free_names(cx, function), Some(lambda));
+    let datatype = closure_type(cx, LAMBDA, &captures, &[function], Modifiers::default(), span);
+    build_closure(cx, datatype, &captures.fields, span)
 }
 
-/// What a lambda sees beyond its own names: the ct parameters of its function, and the scopes around that.
-fn scope_around_lambda(cx: &mut Checker) -> ScopeId {
-    let parameters = cx.function.map(|function| cx.functions[function].scope);
-    let is_local = |scope: ScopeId| {
-        matches!(cx.scopes[scope].kind, ScopeKind::Block | ScopeKind::Captures) || Some(scope) == parameters
-    };
-    let outer = cx.scope_chain(cx.scope).find(|&scope| !is_local(scope)).unwrap_or(cx.scope);
-    let around = cx.hir.new_scope(ScopeKind::Parameters, outer);
-    let Scope { function, instantiation, .. } = cx.scopes[cx.scope];
-    (cx.hir.scopes[around].function, cx.hir.scopes[around].instantiation) = (function, instantiation);
-    let is_constant = |decl: DeclId| matches!(cx.decls[decl].kind, DeclKind::Constant(_));
-    let mut constants = parameters.map_or(Vec::new(), |scope| cx.scopes[scope].names.entries().to_vec());
-    constants.retain(|&(_, decl)| match cx.decls[decl].kind {
-        DeclKind::Pack(pack) => cx.packs[pack].iter().all(|&element| is_constant(element)),
-        _ => is_constant(decl),
+/// `(. + 1)`, as `(fun x = x + 1)`.
+pub fn check_section(cx: &mut Checker, section: NodeId, body: NodeId) -> ExprId {
+    let span = cx.span(section);
+    let mut captures = Captures::for_section(cx);
+    captures.add_unlisted(cx, &free_names(cx, section), None);
+    let function = function_of(cx.hir, &[sym::HOLE], span, |_, _| body);
+    let is_plain = captures.fields.iter().all(|field| datatypes::is_bitwise(cx, cx.ty(field.value)));
+    let modifiers = if is_plain { Modifiers::default().with(Flag::Bitcopiable) } else { Modifiers::default() };
+    let datatype = closure_type(cx, "section", &captures, &[function], modifiers, span);
+    build_closure(cx, datatype, &captures.fields, span)
+}
+
+/// `(+)`, which is both `(fun a = +a)` and `(fun a, b = a + b)`.
+pub fn operator_value(cx: &mut Checker, operator: NodeId, span: Span) -> ExprId {
+    let (datatype, fields) = operator_type(cx, operator, span);
+    build_closure(cx, datatype, &fields, span)
+}
+
+/// The operator `name` as a value, for the derived operator at `span`.
+pub fn inner_operator_value(cx: &mut Checker, name: Symbol, span: Span) -> ExprId {
+    let key = (cx.scope, span, name);
+    let datatype = cx.parts.expressions.inner_operators.get(&key).copied().or_else(|| {
+        let operator = cx.hir.ast.add(Node::Identifier(name), span);
+        operator_type(cx, operator, span).0
     });
-    for (name, decl) in constants {
-        cx.hir.scopes[around].names.add(name, decl);
+    cx.parts.expressions.inner_operators.extend(datatype.map(|datatype| (key, datatype)));
+    build_closure(cx, datatype, &[], span)
+}
+
+fn operator_type(cx: &mut Checker, operator: NodeId, span: Span) -> (Option<DatatypeId>, Vec<Captured>) {
+    let Some(name) = cx.ast.symbol(operator) else { return (None, Vec::new()) };
+    let mut captures = Captures::for_section(cx);
+    captures.add_unlisted(cx, &[FreeName { name, span, usage: Usage::Operator }], None);
+    let prefix = function_of(cx.hir, &[sym::SOLE_OPERAND], span, |hir, operands| {
+        hir.ast.add(Node::Prefix { operator, operand: operands[0] }, span)
+    });
+    let infix = function_of(cx.hir, &[sym::LEFT_OPERAND, sym::RIGHT_OPERAND], span, |hir, operands| {
+        hir.ast.add(Node::Infix { operator, left: operands[0], right: operands[1] }, span)
+    });
+    let spelling = if is_symbols(name.as_str()) { format!("({name})") } else { format!("(`{name}`)") };
+    let modifiers = Modifiers::default().with(Flag::Bitcopiable);
+    (closure_type(cx, &spelling, &captures, &[prefix, infix], modifiers, span), captures.fields)
+}
+
+/// The function in which the present code is written. A section or an operator value is part of the one around it.
+pub fn written_function(cx: &Checker) -> Option<FunctionId> {
+    let around = |&function: &FunctionId| {
+        let Function { ref parameters, source: FunctionSource::Written(template), .. } = cx.functions[function] else {
+            return None;
+        };
+        let scope = &cx.scopes[cx.templates[template].scope];
+        let closure = parameters.first().filter(|_| scope.kind == ScopeKind::Captures)?;
+        scope.function.filter(|_| cx.datatypes[closure.ty.datatype()].name.as_str() != LAMBDA)
+    };
+    std::iter::successors(cx.function, around).last()
+}
+
+/// `fun ()(names) = body`, where `body` is given a use of each name.
+fn function_of(
+    hir: &mut Program,
+    names: &[Symbol],
+    span: Span,
+    body: impl FnOnce(&mut Program, &[NodeId]) -> NodeId,
+) -> NodeId {
+    let names: Vec<NodeId> = names.iter().map(|&name| hir.ast.add(Node::Identifier(name), span)).collect();
+    let body = Some(body(hir, &names));
+    let binding = Node::Binding { names: hir.ast.add_list(&names), ty: None, value: None };
+    let parameters = Some(hir.ast.add(binding, span));
+    let name = hir.ast.add(Node::Identifier(sym::CALL), span);
+    hir.ast.add(Node::Function { name, parameters, result: None, clause: None, body, expression_body: true }, span)
+}
+
+/// `None` after an error.
+fn closure_type(
+    cx: &mut Checker,
+    name: &str,
+    captures: &Captures,
+    functions: &[NodeId],
+    modifiers: Modifiers,
+    span: Span,
+) -> Option<DatatypeId> {
+    if captures.has_error() {
+        return None;
     }
-    around
+    let in_ct_function = cx.function.is_some_and(|function| cx.functions[function].is_ct);
+    let is_ct = in_ct_function || captures.fields.iter().any(|field| cx.is_ct_only(cx.ty(field.value)));
+    let in_mode = |modifiers: Modifiers| if is_ct { modifiers.with(Flag::Ct) } else { modifiers };
+    let home = cx.hir.new_scope(ScopeKind::Package, captures.around);
+    let datatype = datatypes::new_datatype(cx.hir, Symbol::new(name), span, home, in_mode(modifiers));
+    for &Captured { name, value } in &captures.fields {
+        let Expr { ty, span, .. } = *cx.expr(value);
+        datatypes::add_capture(cx, datatype, name, span, ty.plain());
+    }
+    let declare =
+        |&function: &NodeId| declare_call(cx, datatype, function, captures.scope, in_mode(Modifiers::default()));
+    functions.iter().all(declare).then_some(datatype)
+}
+
+fn build_closure(cx: &mut Checker, datatype: Option<DatatypeId>, fields: &[Captured], span: Span) -> ExprId {
+    let Some(ty) = datatype.map(Type::of) else { return cx.hir.error(span) };
+    cx.in_ct_if(cx.is_ct_only(ty), |cx| {
+        let object = objects::destination(cx, ty, span);
+        let mut statements = vec![object];
+        for (captured, index) in fields.iter().zip(0..) {
+            let field = objects::own_field(cx, object, index);
+            statements.push(objects::initialise(cx, field, &[captured.value], span));
+        }
+        let (build, is_constant) = (cx.hir.group(&statements, span), cx.all_constant(&statements));
+        objects::temporary(cx, build, ty.temporary(), is_constant, span.into())
+    })
 }
 
 /// Declares `written` beside `datatype`, with the lambda itself as a first parameter that has no name.

@@ -1,7 +1,9 @@
 //! Checking expressions. Types flow upward only, and each operand is checked once.
 
 mod call;
+mod captures;
 mod check;
+mod free_names;
 mod function_pointers;
 mod lambdas;
 mod members;
@@ -14,12 +16,19 @@ pub use self::check::{
     refuse_placeholder, require_object_type, stand_in, type_expression,
 };
 pub use self::function_pointers::{function_pointer, type_argument};
+pub use self::lambdas::{inner_operator_value, written_function};
 pub use self::members::field_of;
 pub use self::names::{as_qualifier, only_non_function, this_value, use_variable, value_of, value_of_declaration};
 pub use self::packs::{Expanded, Expansion, check_arguments, expand, expand_if_pack, is_expansion, pack_pattern};
+
+use rustc_hash::FxHashMap;
+use sparrow_hir::*;
+use sparrow_syntax::{Span, Symbol};
 
 #[derive(Default)]
 pub struct State {
     /// Set by a `#$T` that may turn out to be evaluated.
     has_loose_placeholder: bool,
+    /// The operator that the `_` of a pattern stands for in one place, however often that is resolved.
+    inner_operators: FxHashMap<(ScopeId, Span, Symbol), DatatypeId>,
 }

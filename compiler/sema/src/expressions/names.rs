@@ -5,21 +5,26 @@ use sparrow_hir::*;
 use sparrow_syntax::{Diagnostic, Span, Symbol, sym};
 
 use super::call::call_declarations;
+use super::captures::unless_outside;
 use super::check::as_type;
 use super::members::{field_of, member_of_body};
 use super::packs::{is_expansion, pack_element};
 use crate::calls::Callees;
 use crate::errors::Finding;
-use crate::{Checker, calls, datatypes, declarations, record, scopes};
+use crate::{Checker, calls, conversions, datatypes, declarations, record, scopes};
 
 /// `has_arguments` says whether the name is followed by `(`.
 pub fn resolve_name(cx: &mut Checker, name: Symbol, span: Span, has_arguments: bool) -> Meaning {
-    let found = scopes::lookup(cx, name);
-    if let Decls::One(decl) = found
-        && let DeclKind::Variable(variable) = cx.decls[decl].kind
-    {
-        record::note_name(cx, span, found);
-        return Meaning::Value(use_variable(cx, variable, span));
+    let mut found = scopes::lookup(cx, name);
+    if let Decls::One(decl) = found {
+        match cx.decls[decl].kind {
+            DeclKind::Variable(variable) => {
+                record::note_name(cx, span, found);
+                return Meaning::Value(use_variable(cx, variable, span));
+            }
+            DeclKind::Capture(Capture { gives_way: true, .. }) => found = unless_outside(cx, decl, span, has_arguments),
+            _ => {}
+        }
     }
     let mut decls = scopes::without_aliases(cx, found, span);
     if !hides_fields(cx, decls, has_arguments)
@@ -42,7 +47,8 @@ pub fn resolve_name(cx: &mut Checker, name: Symbol, span: Span, has_arguments: b
     Meaning::Decls(decls)
 }
 
-fn hides_fields(hir: &Program, decls: Decls, has_arguments: bool) -> bool {
+/// Whether `decls` give a name a meaning, so that no field of `this` and no unlisted local is looked for.
+pub fn hides_fields(hir: &Program, decls: Decls, has_arguments: bool) -> bool {
     hir.any_decl(decls, |kind| match kind {
         DeclKind::ModuleName(_) => false,
         DeclKind::Function(template) if !has_arguments => needs_no_arguments(hir, template),
@@ -158,10 +164,11 @@ pub fn value_of_declaration(cx: &mut Checker, decl: DeclId, span: Span) -> ExprI
             Meaning::Value(value) => cx.hir.respan(value, span),
             named => value_of(cx, named, span),
         },
-        DeclKind::Capture(index) => {
+        DeclKind::Capture(Capture { field, is_shared, .. }) => {
             let closure = resolve_name(cx, sym::CLOSURE, span, false);
             let closure = value_of(cx, closure, span);
-            field_of(cx, closure, index, span)
+            let field = field_of(cx, closure, field, span);
+            if is_shared && !cx.is_error(field) { conversions::follow(cx, field) } else { field }
         }
         DeclKind::Pack(pack) => match pack_element(cx, pack, name, span) {
             Some(element) => value_of_declaration(cx, element, span),

@@ -99,6 +99,12 @@ impl Assembler<'_, '_> {
                     None => Node::Postfix { operator, operand: left },
                 },
             },
+            NodeForm::Brackets => Node::Brackets {
+                base: self.optional(tree, 0)?,
+                operator: self.name(tree),
+                arguments: self.list(tree, 1)?,
+            },
+            NodeForm::OperatorValue => Node::OperatorValue(self.name(tree)),
             NodeForm::Lambda => {
                 let expression_body = self.cx.parts.macros.trees[tree].children[3].is_some();
                 let function = self.function(tree, if expression_body { 3 } else { 2 }, expression_body, None)?;

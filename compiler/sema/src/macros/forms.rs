@@ -1,7 +1,7 @@
 //! The kinds of node that a macro can build, and what each of their parts may be.
 
 use sparrow_hir::*;
-use sparrow_syntax::{Node, NodeId, Span, Symbol};
+use sparrow_syntax::{Node, NodeId, Span, Symbol, is_bracket_pair, sym};
 
 use super::host::{HostResult, misuse};
 use super::open::open_if_list;
@@ -42,6 +42,8 @@ pub enum NodeForm {
     Package,
     Parameter,
     Field,
+    Brackets,
+    OperatorValue,
 }
 
 /// What a part of a node may be. A plural is a node list of such nodes, or just one of them.
@@ -52,7 +54,7 @@ pub enum Slot {
     Name,
     Statements,
     Modifiers,
-    Names,
+    Captures,
     Parameters,
     Members,
 }
@@ -70,7 +72,7 @@ const VALUE: Part = ("value", Slot::Value, false);
 const STATEMENTS: Part = ("contents", Slot::Statements, false);
 
 /// Each form that the library builds: what it calls it, whether it has a name, and its children in order.
-const FORMS: [(NodeForm, &str, bool, &[Part]); 24] = [
+const FORMS: [(NodeForm, &str, bool, &[Part]); 26] = [
     (NodeForm::List, "list", false, &[]),
     (NodeForm::VoidList, "void list", false, &[]),
     (NodeForm::Identifier, "identifier", true, &[]),
@@ -82,7 +84,7 @@ const FORMS: [(NodeForm, &str, bool, &[Part]); 24] = [
         true,
         &[("left operand", Slot::Value, false), ("right operand", Slot::Value, false)],
     ),
-    (NodeForm::Lambda, "lambda", false, &[PARAMETERS, RESULT, BODY, VALUE, ("captures", Slot::Names, false)]),
+    (NodeForm::Lambda, "lambda", false, &[PARAMETERS, RESULT, BODY, VALUE, ("captures", Slot::Captures, false)]),
     (NodeForm::Block, "block", false, &[STATEMENTS]),
     (NodeForm::If, "if", false, &[CONDITION, BODY, ("else branch", Slot::Statement, false)]),
     (NodeForm::While, "while", false, &[CONDITION, ("step", Slot::Statement, false), BODY]),
@@ -110,10 +112,13 @@ const FORMS: [(NodeForm, &str, bool, &[Part]); 24] = [
     (NodeForm::Package, "package", true, &[STATEMENTS]),
     (NodeForm::Parameter, "parameter", true, &[TYPE, VALUE]),
     (NodeForm::Field, "field", true, &[("type", Slot::Value, true), VALUE]),
+    (NodeForm::Brackets, "brackets", true, &[("base", Slot::Value, false), ("arguments", Slot::Statements, false)]),
+    (NodeForm::OperatorValue, "operator value", true, &[]),
 ];
 
-/// The kinds of node that only the compiler makes. They are numbered after the forms.
-const OTHER_KINDS: [&str; 3] = ["literal", "variable use", "other"];
+/// The kinds of node that only the compiler makes. Programs can see the numbers, so these keep theirs.
+const OTHER_KINDS: [&str; 5] = ["literal", "variable use", "other", "section", "hole"];
+const FIRST_OTHER_KIND: usize = 24;
 
 /// What a node is, as far as its place in a tree goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -148,7 +153,9 @@ impl NodeForm {
 
     /// The number that `nodeKind` gives for a form, or for one of the other kinds.
     pub fn kind_named(name: &str) -> Option<usize> {
-        FORMS.iter().map(|row| row.1).chain(OTHER_KINDS).position(|kind| kind == name)
+        let (earlier, later) = FORMS.split_at(FIRST_OTHER_KIND);
+        let kinds = earlier.iter().map(|row| row.1).chain(OTHER_KINDS);
+        kinds.chain(later.iter().map(|row| row.1)).position(|kind| kind == name)
     }
 
     pub fn is_list(self) -> bool {
@@ -184,10 +191,13 @@ pub fn build_tree(
 
 /// Lists may grow after they have become parts, so this is done when a node is built and when it is assembled.
 pub fn validate(cx: &mut Checker, tree: TreeId) -> HostResult<()> {
-    let Tree { form, ref children, .. } = cx.parts.macros.trees[tree];
+    let Tree { form, name, ref children, .. } = cx.parts.macros.trees[tree];
     let (whole, _, parts) = form.row();
     match (form, &children[..]) {
         (NodeForm::Operator, [None, None]) => return misuse("an operator needs an operand, but both are null"),
+        (NodeForm::Brackets, _) if !name.is_some_and(|name| is_bracket_pair(name.as_str())) => {
+            return misuse("the name of a `brackets` node is a pair of brackets, such as `[]`");
+        }
         (NodeForm::Lambda, [_, _, block, value, _]) if block.is_some() == value.is_some() => {
             return misuse("a lambda needs either a block or an expression as its body");
         }
@@ -218,7 +228,7 @@ pub fn elements_of(cx: &mut Checker, part: Option<TreeId>, slot: Slot) -> HostRe
             Slot::Value | Slot::Statement | Slot::Name => false,
             // A list among statements or arguments is one of them.
             Slot::Statements => Some(tree) == part,
-            Slot::Modifiers | Slot::Names | Slot::Parameters | Slot::Members => true,
+            Slot::Modifiers | Slot::Captures | Slot::Parameters | Slot::Members => true,
         };
         if is_spread && form.is_list() {
             pending.extend(children.iter().rev().flatten());
@@ -235,7 +245,8 @@ fn fits(cx: &Checker, tree: TreeId, slot: Slot) -> bool {
     match slot {
         Slot::Value => matches!(role, Role::List | Role::Name | Role::Expression | Role::Statement),
         Slot::Statement | Slot::Statements => !matches!(role, Role::Parameter | Role::Field),
-        Slot::Name | Slot::Names => role == Role::Name,
+        Slot::Name => role == Role::Name,
+        Slot::Captures => role == Role::Name || is_reference_to_name(cx, tree),
         Slot::Modifiers => matches!(role, Role::Name | Role::Expression),
         Slot::Parameters => role == Role::Parameter,
         Slot::Members => match cx.parts.macros.trees[tree].form {
@@ -245,12 +256,24 @@ fn fits(cx: &Checker, tree: TreeId, slot: Slot) -> bool {
     }
 }
 
+/// Whether `tree` is `@name`.
+fn is_reference_to_name(cx: &Checker, tree: TreeId) -> bool {
+    let Tree { form, name, ref children, .. } = cx.parts.macros.trees[tree];
+    match (form, &children[..]) {
+        (NodeForm::Operator, &[None, Some(operand)]) => name == Some(sym::AT) && role_of(cx, operand) == Role::Name,
+        (NodeForm::Unopened(node), _) => matches!(cx.ast.node(node), Node::Prefix { operator, operand }
+            if cx.ast.symbol(operator) == Some(sym::AT) && cx.ast.symbol(operand).is_some()),
+        _ => false,
+    }
+}
+
 pub fn role_of(cx: &Checker, tree: TreeId) -> Role {
     match cx.parts.macros.trees[tree].form {
         NodeForm::Unopened(node) | NodeForm::Written(node) | NodeForm::Literal(node) => written_role(cx, node),
         NodeForm::List | NodeForm::VoidList => Role::List,
         NodeForm::Identifier | NodeForm::VariableUse => Role::Name,
         NodeForm::Member | NodeForm::Call | NodeForm::Operator | NodeForm::Lambda => Role::Expression,
+        NodeForm::Brackets | NodeForm::OperatorValue => Role::Expression,
         NodeForm::Block | NodeForm::If | NodeForm::While | NodeForm::For | NodeForm::Modified => Role::Statement,
         NodeForm::Return | NodeForm::Break | NodeForm::Continue => Role::Statement,
         NodeForm::Using | NodeForm::Variable | NodeForm::Function | NodeForm::ExpressionFunction => Role::Declaration,
@@ -292,6 +315,8 @@ pub fn declares(cx: &mut Checker, tree: TreeId) -> HostResult<bool> {
 pub fn tree_kind(cx: &Checker, tree: TreeId) -> Option<usize> {
     NodeForm::kind_named(match cx.parts.macros.trees[tree].form {
         NodeForm::Written(node) if matches!(cx.ast.node(node), Node::Ternary { .. } | Node::Chain(_)) => "operator",
+        NodeForm::Written(node) if matches!(cx.ast.node(node), Node::Section(_)) => "section",
+        NodeForm::Written(node) if cx.ast.node(node) == Node::Hole => "hole",
         NodeForm::VoidList => "list",
         NodeForm::Literal(_) => "literal",
         NodeForm::VariableUse => "variable use",

@@ -11,8 +11,8 @@ use super::checks::{ask_for_error, bind_beside, check_tree, explanation_of};
 use super::locations::{answer_code, answer_file_name, answer_file_named, answer_location};
 use super::messages::{raise, report_message};
 use super::nodes::{
-    add_to_list, append_list, build_literal, build_node, child_argument, kind_named, node_kind, opened, parse_text,
-    spell_tree,
+    add_to_list, answer_fresh_name, append_list, build_literal, build_node, child_argument, kind_named, node_kind,
+    opened, parse_text, spell_tree,
 };
 use super::trees::{TreeId, Trees, charge_text, clone_tree};
 use crate::{Checker, compile_time};
@@ -72,6 +72,7 @@ pub fn host_call(cx: &mut Checker, call: &HostCall) -> HostResult<u64> {
             let name = opened(cx, node)?.name.map_or("", |name| name.as_str());
             answer_text(cx, call, name).map(done)
         }
+        ("freshName", &[hint]) => answer_fresh_name(cx, call, hint).map(done),
         ("spelling", &[node]) => spell_tree(cx, call, node).map(done),
         ("location", &[node]) => {
             answer_location(cx, call, cx.parts.macros.trees[tree_argument(cx, node)?].span).map(done)

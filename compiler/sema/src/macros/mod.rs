@@ -35,6 +35,7 @@ pub struct State {
     reported_errors: usize,
     depth: usize,
     expansions: usize,
+    fresh_names: usize,
 }
 
 struct MacroCall {

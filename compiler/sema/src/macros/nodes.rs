@@ -76,6 +76,14 @@ pub fn parse_text(cx: &mut Checker, call: &HostCall, location: u64, text: u64) -
     Ok(cx.parts.macros.trees.lift(node, Tree::new(NodeForm::Unopened(node), span)))
 }
 
+/// No written name holds a space.
+pub fn answer_fresh_name(cx: &mut Checker, call: &HostCall, hint: u64) -> HostResult<()> {
+    charge_nodes(cx, 1)?;
+    cx.parts.macros.fresh_names += 1;
+    let name = format!("({} {})", text_argument(cx, hint)?, cx.parts.macros.fresh_names);
+    answer_text(cx, call, &name)
+}
+
 pub fn opened<'a>(cx: &'a mut Checker, handle: u64) -> HostResult<&'a Tree> {
     open(cx, tree_argument(cx, handle)?)
 }

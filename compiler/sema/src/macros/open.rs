@@ -47,6 +47,10 @@ fn view(hir: &Program, node: NodeId) -> (NodeForm, Option<NodeId>, Vec<Part>) {
         Node::Prefix { operator, operand } => (NodeForm::Operator, Some(operator), vec![absent, one(operand)]),
         Node::Postfix { operator, operand } => (NodeForm::Operator, Some(operator), vec![one(operand), absent]),
         Node::Infix { operator, left, right } => (NodeForm::Operator, Some(operator), vec![one(left), one(right)]),
+        Node::Brackets { base, operator, arguments } => {
+            (NodeForm::Brackets, Some(operator), vec![optional(base), Part::List(arguments)])
+        }
+        Node::OperatorValue(operator) => (NodeForm::OperatorValue, Some(operator), vec![]),
         Node::Lambda { captures, function }
             if let Node::Function { parameters, result, body, expression_body, .. } = hir.ast.node(function) =>
         {

@@ -78,11 +78,11 @@ fn parts(ordinary: &[Step]) -> Vec<Part> {
     let mut parts = Vec::new();
     for step in ordinary {
         match (step, &mut parts[..]) {
-            // Here a prefix operator belongs to its operand.
+            // Here a unary operator belongs to its operand.
             (&(Step::Operand(index) | Step::Bare(index)), _) => {
                 parts.push(Part::Open([Step::Operand(index)].into_iter().collect()))
             }
-            (Step::Prefixes(_), _) => {}
+            (Step::Prefix(_) | Step::Postfix(_), _) => {}
             (Step::Infix(_), [.., Part::Open(left), Part::Open(right)]) => {
                 left.extend(right.drain(..).chain([step.clone()]));
                 parts.pop();

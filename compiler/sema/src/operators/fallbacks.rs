@@ -27,7 +27,7 @@ pub fn standard_fallback(cx: &mut Checker, search: Search) -> Option<Resolved> {
 
 /// The steps of `docs/extensions.md`, which apply only where the original language ends in an error.
 pub fn extended_fallback(cx: &mut Checker, search: Search) -> Option<Resolved> {
-    if let Some(assignment) = compound_assignment(cx, search, |cx, search| try_steps(cx, search, &mut Vec::new())) {
+    if let Some(assignment) = assignment_by_any_step(cx, search) {
         return Some(assignment);
     }
     if let Some(choice) = select_beside_right(cx, search).filter(|&it| !assigns_to_copy(cx, it, search)) {
@@ -43,8 +43,14 @@ pub fn extended_fallback(cx: &mut Checker, search: Search) -> Option<Resolved> {
     })
 }
 
+/// `a op= b`, with every step open to `op`.
+pub fn assignment_by_any_step(cx: &mut Checker, search: Search) -> Option<Resolved> {
+    compound_assignment(cx, search, |cx, search| try_steps(cx, search, &mut Vec::new()))
+}
+
 /// `b op a`, among reflective functions.
 pub fn try_reflected(cx: &mut Checker, search: Search) -> Option<Resolved> {
+    search.infix_operands()?;
     rewritten(cx, Search { only: Only::Reflective, ..search }, search.name, true, false, select_on_either_side)
 }
 

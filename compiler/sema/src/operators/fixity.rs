@@ -4,6 +4,7 @@ use sparrow_hir::*;
 use sparrow_ir::{Scalar, arithmetic};
 use sparrow_syntax::{Diagnostic, Span, Symbol, sym};
 
+use super::derived::inner_infix;
 use super::fold::Fixity;
 use crate::{Checker, compile_time, expressions, scopes};
 
@@ -17,6 +18,8 @@ pub struct DeclaredFixity {
     pub associativity_from: Option<DeclId>,
     /// Whether the prelude alone has had a say.
     pub is_standard: bool,
+    /// For a derived operator with no settings of its own, the operator that it has them from.
+    pub inherited_from: Option<Symbol>,
     /// What a later import says, if it disagrees: its fixity, the declaration used, and the one passed over.
     pub rival: Option<(Fixity, DeclId, DeclId)>,
 }
@@ -85,7 +88,7 @@ pub fn fixity_seen_from(cx: &mut Checker, scope: ScopeId, name: Symbol, used: Sp
 }
 
 #[inline]
-fn fixity_key(hir: &Program, innermost: ScopeId, name: Symbol) -> FixityKey {
+pub fn fixity_key(hir: &Program, innermost: ScopeId, name: Symbol) -> FixityKey {
     let nearest = hir.scope_chain(innermost).find(|&scope| hir.scopes[scope].grouping_changes > 0);
     let scope = nearest.unwrap_or(innermost);
     (scope, hir.scopes[scope].grouping_changes, name)
@@ -98,10 +101,11 @@ pub fn setting_seen_from(cx: &mut Checker, scope: ScopeId, property: &str, opera
 }
 
 fn read_fixity(cx: &mut Checker, name: Symbol, used: Span) -> DeclaredFixity {
-    let mut is_standard = true;
+    let (mut is_standard, mut has_own) = (true, false);
     let mut setting = |property: &str, operator: Symbol, kind| {
         let found = find_setting(cx, &format!("oper_{property}_{operator}"), kind, used);
         is_standard &= found.is_none_or(|it| scopes::is_in_prelude(cx, cx.decls[it.decl].scope));
+        has_own |= found.is_some() && operator == name;
         found
     };
     let own = setting("precedence", name, Kind::Level).filter(|own| own.value.number() > 0.0);
@@ -111,6 +115,16 @@ fn read_fixity(cx: &mut Checker, name: Symbol, used: Span) -> DeclaredFixity {
         .map(|property| setting(property, name, Kind::Flag).is_some_and(|it| it.value == Value::Flag(true)));
     let [family, second, kin] =
         ["family", "second", "kin"].map(|property| setting(property, name, Kind::Name)?.value.name());
+    if !has_own && let Some(inner) = inner_infix(cx, name) {
+        let inherited = read_fixity(cx, inner, used);
+        let own = |fixity| Fixity { name, second: None, ..fixity };
+        return DeclaredFixity {
+            fixity: own(inherited.fixity),
+            inherited_from: inherited.inherited_from.or(Some(inner)),
+            rival: inherited.rival.map(|(fixity, used, passed_over)| (own(fixity), used, passed_over)),
+            ..inherited
+        };
+    }
     let fixity = Fixity {
         name,
         precedence: own.map_or(default, |own| own.value.number()),
@@ -139,8 +153,15 @@ fn read_fixity(cx: &mut Checker, name: Symbol, used: Span) -> DeclaredFixity {
         precedence_from: own.map(|own| own.decl),
         associativity_from: associativity.map(|own| own.decl),
         is_standard,
+        inherited_from: None,
         rival: rival_level.or(rival_side),
     }
+}
+
+/// The level that the setting `name` declares. One of 0 or less counts as not found.
+pub fn find_level(cx: &mut Checker, name: &str, used: Span) -> Option<(f64, DeclId)> {
+    let Setting { value, decl, .. } = find_setting(cx, name, Kind::Level, used)?;
+    (value.number() > 0.0).then_some((value.number(), decl))
 }
 
 fn find_setting(cx: &mut Checker, name: &str, kind: Kind, used: Span) -> Option<Setting> {

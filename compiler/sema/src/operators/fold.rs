@@ -4,7 +4,7 @@
 //! `a b c * +`. Operands and infix operators are numbered from 0, so operator `i` stands after operand `i`.
 
 use smallvec::SmallVec;
-use sparrow_syntax::Symbol;
+use sparrow_syntax::{NodeId, Symbol};
 
 /// How one operator groups.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,14 +42,23 @@ impl Fixity {
     }
 }
 
+/// A prefix or a postfix operator, with the operand that it is written on.
+#[derive(Clone, Copy, Debug)]
+pub struct Unary {
+    pub operator: NodeId,
+    pub operand: usize,
+    pub is_prefix: bool,
+    pub level: f64,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Step {
-    /// Pushes an operand with its prefix operators.
+    /// Pushes an operand with its unary operators.
     Operand(usize),
     /// Pushes an operand without them.
     Bare(usize),
-    /// Applies the prefix operators of that operand to the top of the stack.
-    Prefixes(usize),
+    Prefix(NodeId),
+    Postfix(NodeId),
     Infix(usize),
     /// The first and the second operator, on three operands.
     Ternary(usize, usize),
@@ -62,7 +71,7 @@ impl Step {
     pub fn operand_count(&self) -> usize {
         match self {
             Self::Operand(_) | Self::Bare(_) => 0,
-            Self::Prefixes(_) => 1,
+            Self::Prefix(_) | Self::Postfix(_) => 1,
             Self::Infix(_) => 2,
             Self::Ternary(..) => 3,
             Self::Chain(links) => links.len() + 1,
@@ -79,9 +88,11 @@ pub enum FoldError {
 
 pub type Steps = SmallVec<[Step; 8]>;
 
-/// Groups `operators.len() + 1` operands. `has_prefix` says which have prefix operators, all of which have the
-/// precedence `prefix_level`. After an error it groups as if there were none.
-pub fn fold(operators: &[Fixity], has_prefix: impl Fn(usize) -> bool, prefix_level: f64) -> (Steps, Vec<FoldError>) {
+const ANY_LEVEL: f64 = f64::NEG_INFINITY;
+
+/// Groups `operators.len() + 1` operands, on which the `unary` operators stand in source order. After an error it
+/// groups as if there were none.
+pub fn fold(operators: &[Fixity], mut unary: &[Unary]) -> (Steps, Vec<FoldError>) {
     let mut folder = Folder {
         operators,
         steps: Steps::new(),
@@ -91,13 +102,16 @@ pub fn fold(operators: &[Fixity], has_prefix: impl Fn(usize) -> bool, prefix_lev
     };
     let partners = match_seconds(operators);
     for index in 0..=operators.len() {
-        let has_prefix = has_prefix(index);
-        folder.steps.push(if has_prefix { Step::Bare(index) } else { Step::Operand(index) });
-        folder.operands.push(Operand { root: None, prefixes: has_prefix.then_some(index) });
+        let own;
+        (own, unary) = unary.split_at(unary.iter().take_while(|it| it.operand == index).count());
+        let (prefixes, postfixes) = own.split_at(own.iter().take_while(|it| it.is_prefix).count());
+        folder.steps.push(if own.is_empty() { Step::Operand(index) } else { Step::Bare(index) });
+        folder.operands.push(Operand { root: None, prefixes, is_untouched: postfixes.is_empty() });
+        postfixes.iter().for_each(|&postfix| folder.apply_postfix(postfix));
         match partners.get(index).copied().flatten() {
-            _ if index == operators.len() => folder.reduce_enclosed(),
+            _ if index == operators.len() => folder.reduce_down_to(ANY_LEVEL),
             Some(first) if first < index => folder.close_middle(index),
-            partner => folder.push_operator(index, partner.is_some(), prefix_level),
+            partner => folder.push_operator(index, partner.is_some()),
         }
     }
     (folder.steps, folder.errors)
@@ -133,16 +147,18 @@ struct Folder<'a> {
     operators: &'a [Fixity],
     steps: Steps,
     errors: Vec<FoldError>,
-    operands: SmallVec<[Operand; 8]>,
+    operands: SmallVec<[Operand<'a>; 8]>,
     waiting: SmallVec<[Waiting; 8]>,
 }
 
 #[derive(Clone, Copy)]
-struct Operand {
+struct Operand<'a> {
     /// The operator whose result it is.
     root: Option<usize>,
-    /// The operand whose prefix operators are still to be applied to it.
-    prefixes: Option<usize>,
+    /// The prefix operators that are still to be applied to it, outermost first.
+    prefixes: &'a [Unary],
+    /// Whether it is one written operand, with all of its prefix operators still to come and no postfix one.
+    is_untouched: bool,
 }
 
 /// An operator that has its left operand.
@@ -165,7 +181,7 @@ enum Role {
 }
 
 impl Folder<'_> {
-    fn push_operator(&mut self, index: usize, opens: bool, prefix_level: f64) {
+    fn push_operator(&mut self, index: usize, opens: bool) {
         let next = self.operators[index];
         let mut role = if opens { Role::Open } else { Role::Infix };
         while let Some(&top) = self.waiting.last().filter(|top| top.role != Role::Open) {
@@ -187,37 +203,48 @@ impl Folder<'_> {
             }
             self.reduce();
         }
-        if next.precedence <= prefix_level || role == Role::Link {
-            self.apply_prefixes();
-        }
+        self.apply_prefixes(if role == Role::Link { ANY_LEVEL } else { next.precedence });
         self.waiting.push(Waiting { operator: index, role });
     }
 
+    fn apply_postfix(&mut self, postfix: Unary) {
+        self.reduce_down_to(postfix.level);
+        self.steps.push(Step::Postfix(postfix.operator));
+        self.operands.last_mut().into_iter().for_each(|operand| operand.root = None);
+    }
+
     fn close_middle(&mut self, second: usize) {
-        self.reduce_enclosed();
+        self.reduce_down_to(ANY_LEVEL);
         if let (Some(open), Some(middle)) = (self.waiting.last_mut(), self.operands.last_mut()) {
             (open.role, middle.root) = (Role::Ternary { second }, None);
         }
     }
 
-    /// Finishes everything since the last open three-operand operator, or since the start.
-    fn reduce_enclosed(&mut self) {
-        while self.waiting.last().is_some_and(|top| top.role != Role::Open) {
+    /// Finishes what binds at least as tightly as `level`, back to the last open three-operand operator.
+    fn reduce_down_to(&mut self, level: f64) {
+        let operators = self.operators;
+        let is_due = |top: &Waiting| top.role != Role::Open && operators[top.operator].precedence >= level;
+        while self.waiting.last().is_some_and(is_due) {
             self.reduce();
         }
-        self.apply_prefixes();
+        self.apply_prefixes(level);
     }
 
-    fn apply_prefixes(&mut self) {
-        let Some(index) = self.operands.last_mut().and_then(|top| top.prefixes.take()) else { return };
+    /// Applies the top operand's prefix operators, from the innermost, while they bind at least as tightly as `level`.
+    #[inline]
+    fn apply_prefixes(&mut self, level: f64) {
+        let Some(top) = self.operands.last_mut().filter(|top| !top.prefixes.is_empty()) else { return };
+        let due = top.prefixes.iter().rev().take_while(|prefix| prefix.level >= level).count();
+        let (later, now) = top.prefixes.split_at(top.prefixes.len() - due);
         match self.steps.last_mut() {
-            Some(last) if *last == Step::Bare(index) => *last = Step::Operand(index),
-            _ => self.steps.push(Step::Prefixes(index)),
+            Some(last) if top.is_untouched && later.is_empty() => *last = Step::Operand(now[0].operand),
+            _ => self.steps.extend(now.iter().rev().map(|prefix| Step::Prefix(prefix.operator))),
         }
+        (top.prefixes, top.is_untouched) = (later, top.is_untouched && now.is_empty());
     }
 
     fn reduce(&mut self) {
-        self.apply_prefixes();
+        self.apply_prefixes(ANY_LEVEL);
         let first = self.waiting.iter().rposition(|waiting| waiting.role != Role::Link).unwrap_or(0);
         let Waiting { operator, role } = self.waiting[first];
         let links = self.waiting.len() - first;
@@ -239,6 +266,7 @@ impl Folder<'_> {
         self.steps.push(step);
         self.waiting.truncate(first);
         self.operands.truncate(leftmost + 1);
-        self.operands[leftmost].root = Some(operator);
+        let result = &mut self.operands[leftmost];
+        (result.root, result.is_untouched) = (Some(operator), false);
     }
 }

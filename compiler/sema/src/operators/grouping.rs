@@ -8,6 +8,7 @@ use super::fixity::{DeclaredFixity, fixity_of};
 use super::fold;
 use super::fold::{Fixity, Step, Steps};
 use super::terms::Terms;
+use super::unary::{read_postfixes, unary_operators};
 use crate::errors::Finding;
 use crate::{Checker, record};
 
@@ -15,6 +16,7 @@ use crate::{Checker, record};
 pub fn group_terms(cx: &mut Checker, terms: Terms) -> (Steps, SmallVec<[DeclaredFixity; 4]>) {
     // A lone operator competes with nothing, so `using oper_precedence_+ = oper_precedence_* + 1` is no cycle.
     match terms.infix_count() {
+        _ if terms.has_postfix(&cx.ast, 0) || terms.has_postfix(&cx.ast, terms.infix_count()) => {}
         0 => return (smallvec![Step::Operand(0)], SmallVec::new()),
         1 if !terms.has_prefix(&cx.ast, 0) => {
             return (smallvec![Step::Operand(0), Step::Operand(1), Step::Infix(0)], SmallVec::new());
@@ -39,15 +41,12 @@ pub fn declared_fixities(cx: &mut Checker, terms: Terms) -> SmallVec<[DeclaredFi
 }
 
 pub fn fold_terms(cx: &mut Checker, terms: Terms, fixities: &[Fixity]) -> (Steps, Vec<fold::FoldError>) {
-    let prefixed = (0..fixities.len()).find(|&index| terms.has_prefix(&cx.ast, index));
-    let prefix_level = prefixed.map_or(0.0, |index| {
-        fixity_of(cx, sym::PREFIX_LEVEL, cx.span(terms.operand(&cx.ast, index))).fixity.precedence
-    });
-    fold::fold(fixities, |index| terms.has_prefix(&cx.ast, index), prefix_level)
+    fold::fold(fixities, &unary_operators(cx, terms))
 }
 
 /// The sequence as a tree of operator nodes, grouped by the declarations in the present scope.
 pub fn folded_tree(cx: &mut Checker, terms: Terms) -> NodeId {
+    let terms = read_postfixes(cx, terms);
     let (steps, _) = group_terms(cx, terms);
     record::note_fold(cx, terms, &steps);
     tree_of_steps(cx, terms, &steps)
@@ -59,12 +58,12 @@ pub fn tree_of_steps(cx: &mut Checker, terms: Terms, steps: &[Step]) -> NodeId {
         let operands = stack.split_off(stack.len() - step.operand_count());
         let tree = match *step {
             Step::Operand(index) => terms.operand(&cx.ast, index),
-            Step::Bare(index) => terms.split_prefixes(&cx.ast, index).0,
-            Step::Prefixes(index) => {
-                let (_, operators) = terms.split_prefixes(&cx.ast, index);
-                let wrap =
-                    |operand, &operator| add_spanning(cx.hir, Node::Prefix { operator, operand }, operator, operand);
-                operators.iter().rev().fold(operands[0], wrap)
+            Step::Bare(index) => terms.split(&cx.ast, index).0,
+            Step::Prefix(operator) => {
+                add_spanning(cx.hir, Node::Prefix { operator, operand: operands[0] }, operator, operands[0])
+            }
+            Step::Postfix(operator) => {
+                add_spanning(cx.hir, Node::Postfix { operator, operand: operands[0] }, operands[0], operator)
             }
             Step::Infix(index) => {
                 let operator = terms.operator(&cx.ast, index);

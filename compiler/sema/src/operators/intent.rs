@@ -256,7 +256,8 @@ fn check_signs(cx: &mut Checker, terms: Terms, declared: &[DeclaredFixity], step
             && let Node::Prefix { operator, .. } = cx.ast.node(terms.operand(&cx.ast, index))
             && cx.ast.symbol(operator) == Some(sym::MINUS)
             && declared.get(index).is_some_and(|next| is_power(cx, next.fixity, cx.span(operator)))
-            && setting_seen_from(cx, cx.scope, "precedence", sym::PREFIX_LEVEL)
+            && setting_seen_from(cx, cx.scope, "prefix", sym::MINUS)
+                .or_else(|| setting_seen_from(cx, cx.scope, "precedence", sym::PREFIX_LEVEL))
                 .is_none_or(|level| cx.decls[level].span.file != cx.span(operator).file)
         {
             told += 1;

@@ -9,7 +9,7 @@ use super::resolve::Search;
 use super::stages::{may_be_convenient, searched_names, try_stage};
 use crate::calls::{Choice, Only, Searched};
 use crate::scopes::Visibility;
-use crate::{Checker, scopes};
+use crate::{Checker, expressions, scopes};
 
 /// What the scopes around a call have under its operator's names.
 #[derive(Clone, Copy, Default)]
@@ -28,7 +28,7 @@ pub fn select_override(cx: &mut Checker, search: Search) -> Option<Choice> {
 
 fn search_overrides(cx: &mut Checker, search: Search) -> Option<Choice> {
     // An override does not apply inside its own body.
-    let current = cx.function.map(|function| &cx.functions[function]);
+    let current = expressions::written_function(cx).map(|function| &cx.functions[function]);
     let own_name = current.filter(|function| function.modifiers.has(Flag::Override)).map(|function| function.name);
     let scopes: SmallVec<[ScopeId; 8]> = cx.scope_chain(cx.scope).collect();
     searched_names(cx, search.name, search.form).filter(|&name| own_name != Some(name)).find_map(|name| {
@@ -67,7 +67,7 @@ pub fn visible_from(cx: &mut Checker, name: Symbol, form: Form, used: Span) -> V
     }
     let visible = cx.cached(
         |it| &mut it.operators.visible,
-        (outer.index() as u64) << 32 | (name.index() as u64) << 2 | form as u64,
+        (outer.index() as u64) << 32 | (name.index() as u64) << 3 | form as u64,
         |cx| {
             let mut scopes: Vec<ScopeId> = cx.scope_chain(outer).collect();
             // The library imports the macros that it uses.

@@ -4,10 +4,11 @@ use smallvec::{SmallVec, smallvec};
 use sparrow_hir::*;
 use sparrow_syntax::{FileId, NodeId, Span, Symbol, sym};
 
+use super::derived::{derived, fitting_patterns};
 use super::direct::handled_directly;
 use super::dot::{through_dot, through_transparent, transparent_operand};
-use super::fallbacks::{extended_fallback, standard_fallback, try_reflected};
-use super::stages::{is_assignment, select, select_on_either_side};
+use super::fallbacks::{assignment_by_any_step, extended_fallback, standard_fallback, try_reflected};
+use super::stages::{is_assignment, operator_names, select, select_on_either_side};
 use super::{Form, OperatorCall, Resolved};
 use crate::calls::{Attempt, Choice, Only, Site};
 use crate::errors::Finding;
@@ -26,6 +27,21 @@ pub struct Search<'a> {
     pub past_refusal: Option<FileId>,
     /// How many transparent operands have been seen through on the way here.
     pub unwrapped: usize,
+    /// Whether every other step has failed, so that only derived operators are left to try.
+    pub is_deriving: bool,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(name: Symbol, form: Form, operands: &'a [ExprId], site: Site, attempt: Attempt) -> Self {
+        let only = Only::Any;
+        Self { name, form, operands, site, attempt, only, past_refusal: None, unwrapped: 0, is_deriving: false }
+    }
+
+    /// Brackets may have two operands too, but no left and no right one.
+    #[inline]
+    pub fn infix_operands(&self) -> Option<[ExprId; 2]> {
+        self.operands.try_into().ok().filter(|_| self.form == Form::Infix)
+    }
 }
 
 /// Resolves an operator call, or reports why it cannot be.
@@ -45,14 +61,20 @@ pub fn resolve_operator(cx: &mut Checker, call: &OperatorCall) -> Resolved {
     }
 }
 
-/// Every step is tried strictly before any is tried in the second attempt.
+/// Every step is tried strictly before any is tried in the second attempt. Derived operators come after both.
 #[inline]
 pub fn try_operator(cx: &mut Checker, call: &OperatorCall) -> Option<Resolved> {
     let OperatorCall { name, form, ref operands, site, .. } = *call;
-    calls::attempts_on(cx, operands, |cx, attempt| {
-        let search = Search { name, form, operands, site, attempt, only: Only::Any, past_refusal: None, unwrapped: 0 };
-        try_steps(cx, search, &mut Vec::new())
-    })
+    let attempts = |cx: &mut Checker, is_deriving| {
+        calls::attempts_on(cx, operands, |cx, attempt| {
+            try_steps(cx, Search { is_deriving, ..Search::new(name, form, operands, site, attempt) }, &mut Vec::new())
+        })
+    };
+    attempts(cx, false).or_else(|| may_be_derived(cx, name).then(|| attempts(cx, true))?)
+}
+
+fn may_be_derived(cx: &mut Checker, name: Symbol) -> bool {
+    [name].into_iter().chain(operator_names(cx, name).assigned).any(|name| !fitting_patterns(cx, name).is_empty())
 }
 
 /// The steps, in their order. `wrappers` holds the datatypes whose dot operators led here.
@@ -60,16 +82,24 @@ pub fn try_steps(cx: &mut Checker, search: Search, wrappers: &mut Vec<DatatypeId
     if let Some(index) = transparent_operand(cx, search) {
         return through_transparent(cx, search, index);
     }
+    if search.is_deriving {
+        return derived(cx, search).or_else(|| match search.form {
+            Form::Infix => assignment_by_any_step(cx, search).or_else(|| through_dot(cx, search, wrappers)),
+            Form::Postfix => through_dot(cx, search, wrappers),
+            _ => None,
+        });
+    }
     if let Some(choice) = select(cx, search) {
         check_assignment_is_kept(cx, choice, search);
         return Some(call_selected(cx, choice, search));
     }
-    if search.form == Form::Prefix {
-        return None;
+    match search.form {
+        Form::Prefix | Form::Brackets => None,
+        Form::Index => through_dot(cx, search, wrappers),
+        Form::Infix | Form::Postfix | Form::Ternary => standard_fallback(cx, search)
+            .or_else(|| through_dot(cx, search, wrappers))
+            .or_else(|| extended_fallback(cx, search)),
     }
-    standard_fallback(cx, search)
-        .or_else(|| through_dot(cx, search, wrappers))
-        .or_else(|| extended_fallback(cx, search))
 }
 
 /// Calls `choice`, unless it is a catch-all refusal and a later step finds another library's operator.

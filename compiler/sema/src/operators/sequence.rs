@@ -5,6 +5,7 @@ use sparrow_hir::*;
 use sparrow_syntax::{Node, NodeId, Span, Symbol, sym};
 
 use super::by_type::typed_sequence;
+use super::fixity::DeclaredFixity;
 use super::fold::Step;
 use super::grouping::{group_terms, tree_of_steps};
 use super::intent::{Resolution, check_intent};
@@ -12,6 +13,7 @@ use super::overrides::visible_from;
 use super::resolve::{infix, resolve_operator};
 use super::stages::{lookup_operator_name, searched_names};
 use super::terms::Terms;
+use super::unary::read_postfixes;
 use super::{Form, OperatorCall, Resolved};
 use crate::calls::Site;
 use crate::errors::Finding;
@@ -20,19 +22,18 @@ use crate::{Checker, compile_time, conversions, datatypes, expressions, macros, 
 /// A checked operand, and where it is written.
 pub type Operand = (ExprId, Span);
 
-pub fn check_sequence(cx: &mut Checker, terms: Terms) -> ExprId {
+pub fn check_sequence(cx: &mut Checker, written: Terms) -> ExprId {
+    let terms = read_postfixes(cx, written);
     if has_macro_operator(cx, terms) {
-        // A macro takes the trees of its operands.
         let (steps, declared) = group_terms(cx, terms);
-        check_intent(cx, terms, &declared, &steps, None);
-        record::note_fold(cx, terms, &steps);
-        let tree = tree_of_steps(cx, terms, &steps);
-        return expressions::check_value(cx, tree);
+        return check_as_tree(cx, terms, &steps, &declared);
     }
     let sequence = Some(terms.node);
     if let [left, operator, right] = *terms.nodes(&cx.ast)
         && !cx.parts.record.is_on()
         && !terms.has_prefix(&cx.ast, 0)
+        && !terms.has_postfix(&cx.ast, 0)
+        && !terms.has_postfix(&cx.ast, 1)
     {
         // Half of all sequences are of this kind, and leave nothing to group.
         let first = expressions::check_value(cx, left);
@@ -41,6 +42,9 @@ pub fn check_sequence(cx: &mut Checker, terms: Terms) -> ExprId {
         return written_operator(cx, operator, Form::Infix, &operands, sequence).0.value;
     }
     let (mut steps, declared) = group_terms(cx, terms);
+    if steps.iter().any(|step| is_unary_macro(cx, step)) {
+        return check_as_tree(cx, terms, &steps, &declared);
+    }
     let mut resolution = Resolution::default();
     let operand = if declared.iter().any(|declared| declared.is_typed) {
         typed_sequence(cx, terms, &mut steps, &declared, &mut resolution)
@@ -58,6 +62,14 @@ pub fn check_sequence(cx: &mut Checker, terms: Terms) -> ExprId {
         cx.tell(Finding::PostfixSign { operator, sequence: terms.node });
     }
     value
+}
+
+/// A macro takes the trees of its operands.
+fn check_as_tree(cx: &mut Checker, terms: Terms, steps: &[Step], declared: &[DeclaredFixity]) -> ExprId {
+    check_intent(cx, terms, declared, steps, None);
+    record::note_fold(cx, terms, steps);
+    let tree = tree_of_steps(cx, terms, steps);
+    expressions::check_value(cx, tree)
 }
 
 /// The steps are in postfix order, so a loop and a stack walk them, however deep their tree is.
@@ -82,14 +94,11 @@ pub fn run_steps(
                 (value, cx.span(terms.operand(&cx.ast, index)))
             }
             Step::Bare(index) => {
-                let (bare, _) = terms.split_prefixes(&cx.ast, index);
+                let (bare, ..) = terms.split(&cx.ast, index);
                 (expressions::check_value(cx, bare), cx.span(bare))
             }
-            Step::Prefixes(index) => {
-                let (_, operators) = terms.split_prefixes(&cx.ast, index);
-                let apply = |operand, &operator| reduce(cx, operator, Form::Prefix, &[operand], sequence);
-                operators.iter().rev().fold(operands[0], apply)
-            }
+            Step::Prefix(operator) => reduce(cx, operator, Form::Prefix, operands, sequence),
+            Step::Postfix(operator) => reduce(cx, operator, Form::Postfix, operands, sequence),
             Step::Infix(index) | Step::Ternary(index, _) => {
                 let form = if operands.len() == 2 { Form::Infix } else { Form::Ternary };
                 let (resolved, span) = written_operator(cx, terms.operator(&cx.ast, index), form, operands, sequence);
@@ -236,8 +245,17 @@ fn has_macro_operator(cx: &mut Checker, terms: Terms) -> bool {
     })
 }
 
+#[inline]
+fn is_unary_macro(cx: &mut Checker, step: &Step) -> bool {
+    match *step {
+        Step::Prefix(operator) => macro_operator(cx, operator, Form::Prefix).is_some(),
+        Step::Postfix(operator) => macro_operator(cx, operator, Form::Postfix).is_some(),
+        _ => false,
+    }
+}
+
 /// The name under which `operator` is a macro in the present scope, and its declarations.
-fn macro_operator(cx: &mut Checker, operator: NodeId, form: Form) -> Option<(Symbol, Decls)> {
+pub fn macro_operator(cx: &mut Checker, operator: NodeId, form: Form) -> Option<(Symbol, Decls)> {
     let name = cx.ast.symbol(operator).filter(|&name| visible_from(cx, name, form, cx.span(operator)).has_macro)?;
     searched_names(cx, name, form).find_map(|name| {
         let decls = lookup_operator_name(cx, name, cx.span(operator));

@@ -35,7 +35,7 @@ pub fn select(cx: &mut Checker, search: Search) -> Option<Choice> {
 /// Stages 1 to 4, for the datatype of the operand at `index`.
 #[inline]
 pub fn select_beside(cx: &mut Checker, search: Search, index: usize) -> Option<Choice> {
-    let datatype = cx.ty(search.operands[index]).datatype();
+    let datatype = cx.ty(*search.operands.get(index)?).datatype();
     let Datatype { body, home, .. } = cx.datatypes[datatype];
     let names = searched_names(cx, search.name, search.form);
     for (scope, searched) in [(body, Searched::Body(datatype)), (home, Searched::Beside(datatype))] {
@@ -62,9 +62,8 @@ fn select_around(cx: &mut Checker, search: Search) -> Option<Choice> {
 #[inline]
 pub fn try_stage(cx: &mut Checker, search: Search, name: Symbol, decls: Decls, searched: Searched) -> Option<Choice> {
     let Search { operands, attempt, only, site: Site { focus: span, .. }, .. } = search;
-    let first = cx.ty(operands[0]).datatype();
-    let with_generated =
-        only == Only::Any && searched == Searched::Beside(first) && objects::has_generated(cx, first, name);
+    let with_generated = only == Only::Any
+        && matches!(searched, Searched::Beside(it) if it == cx.ty(operands[0]).datatype() && objects::has_generated(cx, it, name));
     if decls == Decls::None && !with_generated && !cx.tracing.is_on() {
         return None;
     }
@@ -80,13 +79,13 @@ pub fn select_on_either_side(cx: &mut Checker, search: Search) -> Option<Choice>
 }
 
 pub fn select_beside_right(cx: &mut Checker, search: Search) -> Option<Choice> {
-    let &[left, right] = search.operands else { return None };
+    let [left, right] = search.infix_operands()?;
     (cx.ty(left).datatype() != cx.ty(right).datatype()).then(|| select_beside(cx, search, 1)).flatten()
 }
 
 #[inline]
 fn right_operand_has_priority(cx: &mut Checker, search: Search) -> bool {
-    let &[left, right] = search.operands else { return false };
+    let Some([left, right]) = search.infix_operands() else { return false };
     let (left, right, span) = (cx.ty(left).datatype(), cx.ty(right).datatype(), search.site.focus);
     left != right
         && operand_traits(cx, right, span).priority > operand_traits(cx, left, span).priority
@@ -106,8 +105,8 @@ pub fn lookup_operator_name(cx: &mut Checker, name: Symbol, span: Span) -> Decls
 #[inline]
 pub fn searched_names(cx: &mut Checker, name: Symbol, form: Form) -> impl Iterator<Item = Symbol> + Clone + use<> {
     let prefixed = match form {
-        Form::Prefix => Some(operator_names(cx, name).prefix),
-        Form::Postfix => Some(operator_names(cx, name).postfix),
+        Form::Prefix | Form::Brackets => Some(operator_names(cx, name).prefix),
+        Form::Postfix | Form::Index => Some(operator_names(cx, name).postfix),
         Form::Infix | Form::Ternary => None,
     };
     prefixed.into_iter().chain([name])

@@ -41,15 +41,32 @@ impl Terms {
         matches!(ast.node(self.operand(ast, index)), Node::Prefix { .. })
     }
 
-    /// The operand at `index` without its prefix operators, and those operators, outermost first.
-    pub(super) fn split_prefixes(self, ast: &Ast, index: usize) -> (NodeId, SmallVec<[NodeId; 2]>) {
-        let (mut node, mut operators) = (self.operand(ast, index), SmallVec::new());
+    /// Whether the operand at `index` has postfix operators, as only [`read_postfixes`](super::read_postfixes) makes.
+    pub fn has_postfix(self, ast: &Ast, index: usize) -> bool {
+        matches!(ast.node(self.operand(ast, index)), Node::Postfix { .. })
+    }
+
+    /// The operand at `index` without its unary operators, then its prefix and its postfix ones, in source order.
+    pub(super) fn split(self, ast: &Ast, index: usize) -> (NodeId, Operators, Operators) {
+        let (mut node, mut prefixes, mut postfixes) = (self.operand(ast, index), Operators::new(), Operators::new());
+        while let Node::Postfix { operator, operand } = ast.node(node) {
+            postfixes.push(operator);
+            node = operand;
+        }
+        postfixes.reverse();
         while let Node::Prefix { operator, operand } = ast.node(node)
             && ast.symbol(operator) != Some(sym::BACKSLASH)
         {
-            operators.push(operator);
+            prefixes.push(operator);
             node = operand;
         }
-        (node, operators)
+        (node, prefixes, postfixes)
+    }
+
+    /// The same written sequence, read as `nodes`.
+    pub(super) fn reread(self, ast: &mut Ast, nodes: &[NodeId]) -> Self {
+        Self { list: ast.add_list(nodes), ..self }
     }
 }
+
+type Operators = SmallVec<[NodeId; 2]>;

@@ -9,7 +9,7 @@ use super::dot::transparent_operand;
 use super::fixity::is_reflective;
 use super::resolve::Search;
 use super::stages::{select, select_beside, try_stage};
-use crate::calls::{Attempt, Only, Searched};
+use crate::calls::{Attempt, Searched};
 use crate::{Checker, calls};
 
 /// Why a function is passed over.
@@ -48,8 +48,7 @@ pub fn loss_of_operator(cx: &mut Checker, decl: DeclId, operands: &[Type]) -> Op
     }
     let operands: SmallVec<[ExprId; 2]> = operands.iter().map(|&ty| cx.hir.placeholder(ty, span)).collect();
     let mut winner_in = |form| {
-        let (site, attempt, only) = (span.into(), Attempt::First, Only::Any);
-        let search = Search { name, form, operands: &operands, site, attempt, only, past_refusal: None, unwrapped: 0 };
+        let search = Search::new(name, form, &operands, span.into(), Attempt::First);
         let own = try_stage(cx, search, declared, Decls::One(decl), Searched::Around)?.function()?;
         let choice = select(cx, search).filter(|_| transparent_operand(cx, search).is_none())?;
         let winner = choice.function().filter(|&it| it != own && calls::catch_all_refusal(cx, choice).is_none())?;

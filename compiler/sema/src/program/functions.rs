@@ -1,7 +1,7 @@
 //! What is checked of a function whether or not anything calls it.
 
 use sparrow_hir::*;
-use sparrow_syntax::sym;
+use sparrow_syntax::{Diagnostic, sym};
 
 use super::check::note_main;
 use super::tests::note_test;
@@ -55,7 +55,16 @@ fn check_operator_modifiers(cx: &mut Checker, template: TemplateId, parameters: 
     if modifiers.has(Flag::Reflective) && modifiers.has(Flag::Explicit) {
         cx.fail("misplaced-modifier", span, |_| "a function cannot be both reflective and explicit".to_owned());
     }
-    operators::own_precedence(cx, template);
+    let is_unary = parameters.list.len() < 2 && !parameters.list.iter().any(|it| it.is_pack);
+    if operators::own_precedence(cx, template).is_some() && is_unary {
+        cx.tell(Finding::IgnoredPrecedence(template));
+    }
+    if modifiers.has(Flag::Derives) && (is_unary || parameters.required > 3) {
+        cx.report(|_| {
+            Diagnostic::error("misplaced-modifier", span, "`[derives]` needs a function of two or three parameters")
+                .help("take the operator first and then its operands, as in `(op: AnyType, a, b: Int)`")
+        });
+    }
 }
 
 fn check_special_function(cx: &mut Checker, function: FunctionId) {

@@ -36,6 +36,9 @@ pub fn declare_import(cx: &mut Checker, item: NodeId, modifiers: Modifiers) {
         }
         None => add_import(cx, scope, cx.span(path), access, selection, source),
     };
+    if modifiers.has(Flag::Operators) && !is_whole {
+        add_import(cx, scope, cx.span(path), access, Selection::Settings, source);
+    }
     // The library's own imports wait until a lookup needs them, as do a module's in a partial check.
     if !cx.is_library_scope(scope) && (!program::is_partial(cx) || cx.scopes[scope].is_local()) {
         import_sources(cx, import);

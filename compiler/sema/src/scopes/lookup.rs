@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use sparrow_hir::*;
-use sparrow_syntax::{Span, Symbol};
+use sparrow_syntax::{Span, Symbol, sym};
 
 use super::exports::{Offer, offer_of};
 use super::imports::{import_sources, prepare};
@@ -115,7 +115,14 @@ fn collect(cx: &mut Checker, search: &mut Search, scope: ScopeId, reach: Visibil
             Selection::AllPublic => Visibility::Public,
             Selection::AsAsked => reach.min(Visibility::Protected),
             Selection::Only(names) if names.iter().any(|&(name, _)| name == search.name) => Visibility::Protected,
-            Selection::Only(_) => continue,
+            // The library's selective imports stay unloaded until a lookup names something in them.
+            Selection::Only(names) if search.name == sym::DERIVERS && !cx.is_library_scope(scope) => {
+                let names: Vec<Symbol> = names.iter().map(|listed| listed.0).collect();
+                collect_derivers(cx, search, import, &names, route.max(own_route));
+                continue;
+            }
+            Selection::Settings if search.name.as_str().starts_with("oper_") => Visibility::Public,
+            Selection::Only(_) | Selection::Settings => continue,
         };
         let route = route.max(own_route);
         for source in import_sources(cx, import) {
@@ -137,6 +144,20 @@ fn collect(cx: &mut Checker, search: &mut Search, scope: ScopeId, reach: Visibil
                 Offer::Nothing => {}
                 Offer::OnlyFrom(origin) => with_stack(|| collect(cx, search, origin, further, route)),
                 Offer::Search => with_stack(|| collect(cx, search, source, further, route)),
+            }
+        }
+    }
+}
+
+/// A function that `import` lists among its `names` brings the pattern that it derives.
+fn collect_derivers(cx: &mut Checker, search: &mut Search, import: ImportId, names: &[Symbol], route: Route) {
+    for source in import_sources(cx, import) {
+        for &name in names {
+            let decls = lookup_in(cx, source, name, Visibility::Protected);
+            for (decl, _) in cx.entries(decls) {
+                if cx.is_marked(cx.decls[decl].kind, Flag::Derives) {
+                    search.found.add(decl, route);
+                }
             }
         }
     }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Source;
 use crate::lexer::{Kind, Token, lex};
 use crate::report::Report;
-use crate::{Node, NodeId};
+use crate::{Node, NodeId, sym};
 
 /// What only the tree can tell about a token.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,8 +15,12 @@ enum Role {
     Postfix,
     /// The name in a backticked prefix operator.
     Backticked,
-    /// A `(` that starts an operand, and so is not that of a call.
+    /// A bracket or a `.` that starts an operand, and so is not that of a call, an index or a member.
     Grouping,
+    /// The bracket of `v[i]`, or a `.` that has merged with the operator after it.
+    Suffix,
+    /// A `.` that is a whole operand.
+    Hole,
     /// The name of a function, which may be `.` or `()`.
     Declared,
     /// A brace around the captures of a lambda.
@@ -46,15 +50,31 @@ impl<'a> Spacing<'a> {
         let ast = &self.source.ast;
         match ast.node(id) {
             Node::Sequence(terms) => {
-                for (index, &operator) in ast.list(terms).iter().enumerate().skip(1).step_by(2) {
-                    self.assign(operator, if index + 1 == terms.len() { Role::Postfix } else { Role::Infix });
+                for pair in ast.list(terms)[1..].chunks(2) {
+                    match *pair {
+                        [operator, operand] => self.assign_infix(operator, operand),
+                        _ => self.assign(pair[0], Role::Postfix),
+                    }
                 }
             }
             Node::Prefix { operator, .. } if ast.span(operator).start == ast.span(id).start => {
                 self.assign(operator, Role::Prefix);
             }
             Node::Prefix { operator, .. } => self.assign(operator, Role::Backticked),
-            Node::Parenthesised(_) => self.assign(id, Role::Grouping),
+            Node::Parenthesised(_) | Node::Section(_) => self.assign(id, Role::Grouping),
+            Node::OperatorValue(operator) => {
+                self.assign(id, Role::Grouping);
+                self.assign(operator, Role::Backticked);
+            }
+            Node::Brackets { base, operator, .. } => {
+                self.assign(operator, base.map_or(Role::Grouping, |_| Role::Suffix))
+            }
+            Node::Member { base, name }
+                if ast.node(base) == Node::Hole && ast.span(base).end == ast.span(name).start =>
+            {
+                self.assign(base, Role::Grouping);
+            }
+            Node::Hole => self.assign(id, Role::Hole),
             Node::Lambda { function, .. } => {
                 self.assign(id, Role::Grouping);
                 if let [_fun, Token { kind: Kind::Dot, .. }, opening, rest @ ..] =
@@ -63,6 +83,10 @@ impl<'a> Spacing<'a> {
                     let closing = rest.iter().find(|token| token.kind == Kind::RightBrace);
                     self.roles.extend(closing.into_iter().chain([opening]).map(|brace| (brace.start, Role::Captures)));
                 }
+            }
+            Node::UsingPath { path, .. } if let Node::Member { name, .. } = ast.node(path) => {
+                // In `P.+.`, the first dot and the operator are one token.
+                self.roles.insert(ast.span(name).start - 1, Role::Suffix);
             }
             Node::Function { name, .. } => self.assign(name, Role::Declared),
             Node::If { condition: header, .. } | Node::For { range: header, .. } => self.end_header(header),
@@ -73,9 +97,31 @@ impl<'a> Spacing<'a> {
         }
     }
 
-    /// Gives `role` to the first token of `node`.
+    /// Only a declaration can tell whether `3 km + x` has a postfix `km`, so the author's spacing is trusted: a word,
+    /// or symbols that touch their left operand, are taken for postfix before symbols that are spaced like an infix.
+    fn assign_infix(&mut self, mut operator: NodeId, mut operand: NodeId) {
+        let Source { ast, tokens, .. } = self.source;
+        let gaps = |node| {
+            let index = tokens.partition_point(|token| token.start < ast.span(node).start);
+            [index - 1, index].map(|left| tokens[left].end < tokens[left + 1].start)
+        };
+        let is_word = self.tokens_from(ast.span(operator).start)[0].kind == Kind::Identifier;
+        let may_be_postfix = is_word || !gaps(operator)[0];
+        while let Node::Prefix { operator: symbols, operand: rest } = ast.node(operand)
+            && ast.span(symbols).start == ast.span(operand).start
+            && may_be_postfix
+            && gaps(symbols)[0] == gaps(symbols)[1]
+            && ast.symbol(symbols) != Some(sym::BACKSLASH)
+        {
+            self.assign(operator, Role::Postfix);
+            (operator, operand) = (symbols, rest);
+        }
+        self.assign(operator, Role::Infix);
+    }
+
+    /// Gives `role` to the first token of `node`, unless a node around it has given that token one.
     fn assign(&mut self, node: NodeId, role: Role) {
-        self.roles.insert(self.source.ast.span(node).start, role);
+        self.roles.entry(self.source.ast.span(node).start).or_insert(role);
     }
 
     fn end_header(&mut self, header: NodeId) {
@@ -105,7 +151,9 @@ impl<'a> Spacing<'a> {
         match (left.kind, self.role(left), right.kind, self.role(right)) {
             (_, _, _, Some(Role::EndOfHeader)) => true,
             (_, _, Kind::Comma | Kind::Semicolon | Kind::RightParen | Kind::RightBracket, _) => false,
-            (Kind::LeftParen | Kind::LeftBracket | Kind::Dot, None | Some(Role::Grouping), _, _) => false,
+            (Kind::LeftParen | Kind::LeftBracket, ..) | (Kind::Dot, None | Some(Role::Grouping | Role::Suffix), ..) => {
+                false
+            }
             (Kind::LeftBrace, Some(Role::Captures), _, _) | (_, _, Kind::RightBrace, Some(Role::Captures)) => false,
             (Kind::LeftBrace, _, Kind::RightBrace, _) => false,
             (_, Some(Role::Prefix | Role::Backticked), _, _) | (_, _, _, Some(Role::Backticked)) => false,
@@ -114,10 +162,11 @@ impl<'a> Spacing<'a> {
             (_, _, Kind::Operator, Some(Role::Postfix)) => false,
             // `3km`
             (Kind::Number, _, Kind::Identifier, Some(Role::Postfix)) => was_spaced,
-            (_, _, _, Some(Role::Grouping | Role::Declared)) => true,
+            (_, _, _, Some(Role::Grouping | Role::Hole | Role::Declared)) => true,
+            (_, _, _, Some(Role::Suffix)) => false,
             (Kind::Fun | Kind::RightBrace, _, Kind::LeftParen, _) => true,
             (_, _, Kind::LeftParen | Kind::Dot | Kind::Colon, _) => false,
-            // `v[i]` is a mistake that must stay recognisable.
+            // Modifiers that look like an index draw a warning, which must stay.
             (Kind::Identifier | Kind::RightParen | Kind::String, _, Kind::LeftBracket, _) => was_spaced,
             _ => true,
         }

@@ -106,7 +106,8 @@ impl<'a> Lexer<'a> {
             kind = Kind::Identifier;
         }
         if let [_, .., b'_'] = self.logos.slice().as_bytes() {
-            self.logos.bump(symbols_length(self.logos.remainder()));
+            let rest = self.logos.remainder();
+            self.logos.bump(symbols_length(rest).max(characters::bracket_pair_length(rest)));
         }
         kind
     }
@@ -191,6 +192,12 @@ impl<'a> Lexer<'a> {
             self.extend_while(continues_name);
             self.report_hidden("name");
             return Some(self.name(Kind::Identifier));
+        }
+        if characters::closing_bracket(c).is_some() {
+            return Some(Kind::LeftBracket);
+        }
+        if characters::is_closing_bracket(c) {
+            return Some(Kind::RightBracket);
         }
         let error = match look_alike(c) {
             Some(ascii) => self.look_alike_error(c, ascii),

@@ -46,6 +46,7 @@ pub(crate) enum Kind {
     LeftParen,
     #[token(")")]
     RightParen,
+    /// Also any of Unicode's paired brackets, which the parser tells apart by their text.
     #[token("[")]
     LeftBracket,
     #[token("]")]
@@ -140,6 +141,7 @@ impl Kind {
         matches!(self, Self::Identifier | Self::Operator | Self::Equals)
     }
 
+    /// A bracket and the dot of a section can start one too, but not everywhere.
     #[inline]
     pub fn starts_operand(self) -> bool {
         use Kind::*;

@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::ast::VariableKeyword;
 use crate::lexer::Kind;
-use crate::{Diagnostic, Node, NodeId, NodeList, Symbol};
+use crate::{Diagnostic, Node, NodeId, NodeList, Symbol, is_symbols};
 
 impl Parser<'_> {
     /// `Import = "import" ImportItem {"," ImportItem} ";"`
@@ -28,7 +28,7 @@ impl Parser<'_> {
         let mut names = NodeList::EMPTY;
         if self.at(Kind::LeftParen) {
             let opening = self.bump();
-            names = self.separated(|parser| parser.name("a name to import"));
+            names = self.separated(|parser| parser.function_name("a name to import"));
             self.close(opening, "`,` or `)`");
         } else if self.at(Kind::Dot) {
             self.halt(self.unexpected("the end of the import").help("an import without `.*` brings every public name"));
@@ -47,11 +47,12 @@ impl Parser<'_> {
         name
     }
 
-    /// `Path = Identifier {"." Identifier}`. A `.*` after it is left alone.
+    /// `Path = Identifier {"." Identifier}`. A `.` before anything but a word is left alone.
     fn path(&mut self, expected: &str) -> Option<NodeId> {
         let start = self.start();
         let mut base = self.identifier(expected)?;
-        while self.at(Kind::Dot) && self.ahead(1).text(self.text) != "*" {
+        let is_operator = |kind| matches!(kind, Kind::Operator | Kind::Equals | Kind::LeftParen | Kind::LeftBracket);
+        while self.at(Kind::Dot) && !is_operator(self.ahead(1).kind) {
             self.bump();
             let name = self.identifier("a name after `.`")?;
             base = self.finish(start, Node::Member { base, name });
@@ -59,7 +60,7 @@ impl Parser<'_> {
         Some(base)
     }
 
-    /// `Using = "using" (Identifier "=" Expr | Path ["." "*"]) ";"`
+    /// `Using = "using" (Identifier "=" Expr | Path ["." FunctionName]) ";"`, where `.*` stands for every name.
     pub(super) fn using(&mut self) -> Node {
         self.bump();
         if let Some(name) = self.defined_name() {
@@ -68,10 +69,24 @@ impl Parser<'_> {
             self.distrust(Some(value));
             return Node::Using { name, value };
         }
-        let Some(path) = self.path("a name") else { return Node::Error };
-        let all = self.eat(Kind::Dot) && self.eat(Kind::Operator);
+        let start = self.start();
+        let Some(mut path) = self.path("a name") else { return Node::Error };
+        let mut all = false;
+        if self.eat_dot_before_operator() {
+            all = self.at_operator("*");
+            if let Some(name) = self.function_name("a name after `.`").filter(|_| !all) {
+                path = self.finish(start, Node::Member { base: path, name });
+            }
+        }
         self.end_statement();
         if self.halted() { Node::Error } else { Node::UsingPath { path, all } }
+    }
+
+    /// Takes a `.`, also one that has merged with an operator which has a dot of its own, as in `P.+.`.
+    fn eat_dot_before_operator(&mut self) -> bool {
+        let is_merged = self.at(Kind::Operator) && self.token_text().strip_prefix('.').is_some_and(is_symbols);
+        self.tokens[self.position].start += u32::from(is_merged);
+        is_merged || self.eat(Kind::Dot)
     }
 
     /// `Package = "package" Identifier [Params] [Clause] Block`
@@ -146,7 +161,7 @@ impl Parser<'_> {
                     self.keyword_before_field();
                     continue;
                 }
-                Kind::LeftBracket => self.modified_member(),
+                Kind::LeftBracket if self.at_square_bracket() => self.modified_member(),
                 _ => self.datatype_member(),
             };
             self.scratch.extend(member);
@@ -175,7 +190,7 @@ impl Parser<'_> {
                 self.halt(self.unexpected("a field").help(help));
                 None
             }
-            _ => self.typed("a field"),
+            _ => self.open_ended(|parser| parser.typed("a field")),
         }
     }
 
@@ -215,14 +230,13 @@ impl Parser<'_> {
         Node::Variable { keyword, binding: self.finish(start, Node::Binding { names, ty, value }) }
     }
 
-    /// `Function = "fun" (Name | "." | "(" ")") [Params] [":" TypeExpr]
+    /// `Function = "fun" (FunctionName | ".") [Params] [":" TypeExpr]
     /// ("=" Expr [Clause] ";" | [Clause] (Block | ";"))`
     pub(super) fn function(&mut self) -> Node {
         self.bump();
         let name = match self.kind {
             Kind::Dot => Some(self.bump_name()),
-            Kind::LeftParen => self.call_operator(),
-            _ => self.name("the name of the function"),
+            _ => self.function_name("the name of the function"),
         };
         let parameters = self.parameters();
         let result = self.result_type();
@@ -232,7 +246,8 @@ impl Parser<'_> {
             (Some(body), clause)
         } else {
             let clause = self.clause();
-            (self.optional_block("`=`, a body or the end of the line", Self::push_statements), clause)
+            let body = |it: &mut Self| it.optional_block("`=`, a body or the end of the line", Self::push_statements);
+            (self.with(|it| &mut it.in_function, true, body), clause)
         };
         name.map_or(Node::Error, |name| Node::Function { name, parameters, result, clause, body, expression_body })
     }

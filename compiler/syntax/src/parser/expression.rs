@@ -1,10 +1,11 @@
 //! Expressions, as flat sequences of operands and operators.
 
 use super::Parser;
+use super::sections::Group;
 use crate::ast::Literal;
 use crate::lexer::escapes::unknown_escape;
 use crate::lexer::number::{Number, plain_int};
-use crate::lexer::{Kind, string};
+use crate::lexer::{Kind, Token, string};
 use crate::{Diagnostic, Node, NodeId, NodeList, sym};
 
 impl Parser<'_> {
@@ -48,13 +49,20 @@ impl Parser<'_> {
             last = self.bump_name();
             if takes_equals && self.at(Kind::Equals) {
                 self.drop_stray_equals(self.scratch[mark]);
-            } else if !is_colon && !self.kind.starts_operand() && !self.at(Kind::Reserved) {
+            } else if !is_colon && !self.at_right_operand() && !(open_questions > 0 && self.at(Kind::Colon)) {
                 break;
             }
             open_questions += u32::from(self.ast.symbol(last) == Some(sym::QUESTION));
             open_questions -= u32::from(is_colon);
             self.scratch.push(last);
-            last = self.operand();
+            // The operator just read may turn out to be postfix, and this `?` or `:` to be infix.
+            last = if self.at(Kind::Colon) && open_questions > 0 {
+                open_questions -= 1;
+                self.nested(Self::prefixed)
+            } else {
+                open_questions += u32::from(self.at_operator("?"));
+                self.operand()
+            };
         }
         if self.halted() {
             self.scratch.truncate(mark);
@@ -68,6 +76,17 @@ impl Parser<'_> {
         self.finish(start, Node::Sequence(terms))
     }
 
+    /// Whether an operand starts here, so that the operator just read is infix.
+    #[inline]
+    fn at_right_operand(&self) -> bool {
+        match self.kind {
+            Kind::LeftBracket => self.at_bracket_operator(),
+            // Outside a section, `x++.size` is better reported as a member that is out of place.
+            Kind::Dot => self.group != Group::None || self.previous().end < self.token().start,
+            kind => kind.starts_operand() || kind == Kind::Reserved,
+        }
+    }
+
     /// ``Operand = {Operator | "`" Identifier "`"} Primary {Suffix}``
     fn operand(&mut self) -> NodeId {
         if matches!(self.kind, Kind::Operator | Kind::Backtick) {
@@ -79,36 +98,53 @@ impl Parser<'_> {
             operand = match self.kind {
                 Kind::LeftParen => self.nested(|parser| parser.call(start, operand)),
                 Kind::Dot => self.member(start, operand),
+                Kind::LeftBracket if self.at_bracket_operator() => {
+                    self.nested(|parser| parser.bracket_operator(start, Some(operand)))
+                }
                 _ => return operand,
             };
         }
     }
 
     fn prefixed(&mut self) -> NodeId {
-        let start = self.start();
-        let operator = if self.eat(Kind::Backtick) {
+        let (start, operator) = (self.start(), self.prefix_operator());
+        let operand = self.operand();
+        self.finish(start, Node::Prefix { operator, operand })
+    }
+
+    /// ``Operator | "`" Identifier "`"``
+    pub(super) fn prefix_operator(&mut self) -> NodeId {
+        if self.eat(Kind::Backtick) {
             let name = self.identifier("the name of a prefix operator");
             self.expect(Kind::Backtick, "a closing backtick");
             name.unwrap_or_else(|| self.missing())
         } else {
             self.after_minus = self.at_operator("-").then_some(self.position + 1);
             self.bump_name()
-        };
-        let operand = self.operand();
-        self.finish(start, Node::Prefix { operator, operand })
+        }
     }
 
     fn call(&mut self, start: u32, callee: NodeId) -> NodeId {
         let opening = self.bump();
-        let is_empty = self.at(Kind::RightParen) || opening.unclosed && self.token().is_inserted();
-        let arguments = if is_empty { NodeList::EMPTY } else { self.separated(|parser| Some(parser.expression())) };
+        let arguments = self.arguments(opening);
         self.close(opening, "`,` or `)`");
         self.finish(start, Node::Call { callee, arguments })
     }
 
+    /// `[Expr {"," Expr}]`, up to what closes `opening`.
+    pub(super) fn arguments(&mut self, opening: Token) -> NodeList {
+        if self.kind.opener() == Some(opening.kind) || opening.unclosed && self.token().is_inserted() {
+            return NodeList::EMPTY;
+        }
+        self.separated(|parser| {
+            parser.refuse_bare_operator();
+            Some(parser.expression())
+        })
+    }
+
     fn member(&mut self, start: u32, base: NodeId) -> NodeId {
         self.bump();
-        let name = if self.at(Kind::LeftParen) { self.call_operator() } else { self.name("a name after `.`") };
+        let name = self.function_name("a name after `.`");
         self.finish(start, name.map_or(Node::Error, |name| Node::Member { base, name }))
     }
 
@@ -123,6 +159,8 @@ impl Parser<'_> {
         let literal = match self.kind {
             Kind::Identifier => return self.bump_name(),
             Kind::LeftParen => return self.nested(Self::parenthesised),
+            Kind::LeftBracket => return self.nested(|parser| parser.bracket_operator(parser.start(), None)),
+            Kind::Dot => return self.hole(),
             Kind::Number => self.number(),
             Kind::String => self.string(),
             Kind::True => Some(Literal::Bool(true)),
@@ -162,42 +200,5 @@ impl Parser<'_> {
                 None
             }
         }
-    }
-
-    fn parenthesised(&mut self) -> NodeId {
-        let opening = self.bump();
-        let node = if self.at(Kind::Fun) { self.lambda() } else { Node::Parenthesised(self.expression()) };
-        if self.at(Kind::Comma) {
-            self.halt(self.unexpected("`)`").note("only the parentheses of a call hold a list"));
-        }
-        self.close(opening, "`)`");
-        self.finish(opening.start, node)
-    }
-
-    /// `"fun" ["." "{" [Names] "}"] [Params] [":" TypeExpr] ("=" Expr | Block)`
-    fn lambda(&mut self) -> Node {
-        let start = self.bump().start;
-        let name = self.finish(start, Node::Identifier(sym::CALL));
-        let mut captures = NodeList::EMPTY;
-        if self.eat(Kind::Dot) {
-            self.expect(Kind::LeftBrace, "`{` and the variables to capture");
-            if !self.at(Kind::RightBrace) {
-                captures = self.names("a variable to capture");
-            }
-            self.expect(Kind::RightBrace, "`,` or `}`");
-        }
-        let parameters = self.parameters();
-        let result = self.result_type();
-        let expression_body = self.eat_punctuation(Kind::Equals);
-        let body = if expression_body {
-            self.expression()
-        } else {
-            let was_in_lambda = std::mem::replace(&mut self.in_lambda, true);
-            let block = self.required_block("`=` or `{`, and the body of the lambda");
-            self.in_lambda = was_in_lambda;
-            block
-        };
-        let function = Node::Function { name, parameters, result, clause: None, body: Some(body), expression_body };
-        Node::Lambda { captures, function: self.finish(start, function) }
     }
 }

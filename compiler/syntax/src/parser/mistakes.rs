@@ -3,29 +3,7 @@
 use super::Parser;
 use crate::characters::is_operator_char;
 use crate::lexer::{Kind, Token};
-use crate::{Ast, Diagnostic, Node, NodeId, SourceMap, Span};
-
-/// The error for `v[i]`, if the [`Node::Modified`] at `modified` was written that way.
-///
-/// `v[i] + 1` is well formed: it is the statement `v`, and then `+1` with the modifier `i`. So the parser cannot
-/// object, and it falls to whoever finds that `i` is not a modifier.
-pub fn indexing_mistake(ast: &Ast, sources: &SourceMap, modified: NodeId) -> Option<Diagnostic> {
-    let Node::Modified { modifiers, .. } = ast.node(modified) else { return None };
-    let Span { file, start, .. } = ast.span(modified);
-    let text = &sources.file(file).text;
-    let follows_operand = |c: char| c.is_alphanumeric() || matches!(c, '_' | ')' | '"' | '\'');
-    if !text.get(..start as usize)?.ends_with(follows_operand) || !text[start as usize..].starts_with('[') {
-        return None;
-    }
-    let last = ast.span(*ast.list(modifiers).last()?).end;
-    let closing = last + text.get(last as usize..)?.find(']')? as u32;
-    Some(indexing_error(Span::new(file, start, start + 1), Span::new(file, closing, closing + 1)))
-}
-
-fn indexing_error(opening: Span, closing: Span) -> Diagnostic {
-    Diagnostic::error("bracket-indexing", opening.to(closing), "square brackets do not index")
-        .fix("index with parentheses, as in `v(i)`", [(opening, "(".to_owned()), (closing, ")".to_owned())])
-}
+use crate::{Diagnostic, NodeId, Span};
 
 /// The keyword that does the job which `word` has in other languages.
 pub fn keyword_meant_by(word: &str) -> Option<&'static str> {
@@ -47,9 +25,6 @@ impl Parser<'_> {
     pub(super) fn known_mistake(&self) -> Option<Diagnostic> {
         let span = self.token_span();
         let previous = self.previous();
-        if let Some(closing) = self.index_end() {
-            return Some(indexing_error(span, self.span_of(self.tokens[closing])));
-        }
         match self.kind {
             Kind::Reserved => Some(self.reserved_word()),
             Kind::Module => Some(Diagnostic::error("misplaced-module", span, "`module` must come first in its file")),
@@ -70,27 +45,6 @@ impl Parser<'_> {
         let message = format!("`{text}` is one name, because symbols after `_` belong to the name");
         let error = Diagnostic::error("merged-operator", self.span_of(name), message);
         Some(error.fix(format!("put a space after `{stem}`"), [(gap, " ".to_owned())]))
-    }
-
-    fn follows_operand_directly(&self) -> bool {
-        let previous = self.previous();
-        previous.end == self.token().start
-            && matches!(previous.kind, Kind::Identifier | Kind::RightParen | Kind::String)
-    }
-
-    /// If the current token is the `[` of `v[i]`, the index of the `]`.
-    fn index_end(&self) -> Option<usize> {
-        let is_index = self.at(Kind::LeftBracket) && self.follows_operand_directly();
-        is_index.then(|| self.closing(self.position, Kind::RightBracket))?
-    }
-
-    /// Whether the current token is the `[` of `v[i]`, and cannot be that of a modifier list.
-    #[inline]
-    pub(super) fn at_indexing(&self) -> bool {
-        self.index_end().is_some_and(|closing| {
-            let next = self.tokens[closing + 1..].iter().find(|token| token.kind != Kind::Semicolon);
-            next.is_none_or(|next| !next.kind.starts_statement() || next.kind == Kind::LeftBracket)
-        })
     }
 
     fn reserved_word(&self) -> Diagnostic {

@@ -4,21 +4,24 @@
 //! finish at once and silently, with [`Node::Error`] for what they lack. A rule that knows where to go on then calls
 //! one of the methods in `recovery`.
 
+mod brackets;
 mod declaration;
 mod expression;
 mod mistakes;
 mod recovery;
+mod sections;
 mod statement;
 
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
+use self::sections::Group;
 use crate::layout::{Content, lay_out};
 use crate::lexer::{Kind, Lexed, Token, lex};
 use crate::report::Report;
 use crate::walk::with_stack;
 use crate::{Ast, Diagnostic, FileId, Node, NodeId, NodeList, Span, Symbol};
-pub use mistakes::{indexing_mistake, keyword_meant_by};
+pub use mistakes::keyword_meant_by;
 
 /// How deeply brackets, blocks, bodies and prefix operators may nest.
 pub const MAX_NESTING: u32 = 1000;
@@ -63,6 +66,9 @@ fn parse(ast: &mut Ast, file: FileId, text: &str, content: Content) -> Parsed {
         depth: 0,
         brackets: 0,
         in_lambda: false,
+        in_function: false,
+        is_open_ended: false,
+        group: Group::None,
         after_minus: None,
         error: None,
         scratch: Vec::new(),
@@ -92,6 +98,10 @@ struct Parser<'a> {
     /// How many `(` and `[` of the current statement are open and will be closed.
     brackets: u32,
     in_lambda: bool,
+    in_function: bool,
+    /// Whether a statement may follow the current expression with no `;` between them.
+    is_open_ended: bool,
+    group: Group,
     /// The position of the token after the latest prefix `-`.
     after_minus: Option<usize>,
     /// Why the parser is halted. It is reported on resuming, so that a rule can still find a better explanation.
@@ -238,6 +248,24 @@ impl<'a> Parser<'a> {
     /// `Name = Identifier | Operator | "="`
     fn name(&mut self, expected: &str) -> Option<NodeId> {
         if self.kind.is_name() { Some(self.bump_name()) } else { self.identifier(expected) }
+    }
+
+    /// A `Name`, or a name that only a declaration or a path can spell: `()`, or a pair of brackets.
+    fn function_name(&mut self, expected: &str) -> Option<NodeId> {
+        match self.kind {
+            Kind::LeftParen => self.call_operator(),
+            Kind::LeftBracket => self.bracket_pair(),
+            _ => self.name(expected),
+        }
+    }
+
+    /// Runs `rule` with `value` in `field`, and then puts the old value back.
+    #[inline]
+    fn with<V, T>(&mut self, field: fn(&mut Self) -> &mut V, value: V, rule: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(field(self), value);
+        let result = rule(self);
+        *field(self) = outer;
+        result
     }
 
     /// Runs `rule` one level deeper, or ends the parse if that is too deep.

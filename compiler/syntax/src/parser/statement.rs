@@ -1,6 +1,7 @@
 //! Files, blocks and statements.
 
 use super::Parser;
+use super::sections::Group;
 use crate::lexer::{Kind, Token};
 use crate::walk::with_stack;
 use crate::{Diagnostic, Node, NodeId, NodeList, Span};
@@ -60,7 +61,7 @@ impl Parser<'_> {
             let opening = parser.bump();
             let mark = parser.scratch.len();
             let brackets = std::mem::take(&mut parser.brackets);
-            content(parser);
+            parser.with(|it| &mut it.is_open_ended, false, |it| it.with(|it| &mut it.group, Group::None, content));
             parser.close_block(opening);
             parser.brackets = brackets;
             let statements = parser.list_from(mark);
@@ -88,32 +89,31 @@ impl Parser<'_> {
         self.finish(self.end, Node::Block(statements))
     }
 
-    fn at_statement(&self) -> bool {
-        self.kind.starts_statement() && !self.at_indexing()
-    }
-
     /// Whether the previous statement may end here without a `;`.
     fn at_statement_boundary(&self) -> bool {
-        matches!(self.kind, Kind::Semicolon | Kind::Else) || self.at_end_of_block() || self.at_statement()
+        matches!(self.kind, Kind::Semicolon | Kind::Else) || self.at_end_of_block() || self.kind.starts_statement()
     }
 
     /// Reads a statement and recovers from any error in it. It consumes a token, unless it is at the end of a block.
     fn statement(&mut self) -> NodeId {
-        let statement = if self.at(Kind::LeftBracket) && !self.at_indexing() { self.modified() } else { self.plain() };
+        let statement = if self.at_square_bracket() { self.modified() } else { self.plain() };
         self.recover_statement();
         statement
     }
 
     fn modified(&mut self) -> NodeId {
+        let opening = self.position;
         let (modifiers, span) = self.modifiers();
-        while self.at(Kind::LeftBracket) {
+        self.warn_if_like_index(opening);
+        while self.at_square_bracket() {
             let error =
                 Diagnostic::error("repeated-modifiers", self.token_span(), "a statement takes one modifier list");
             self.report.add(error.label(span, "add the modifiers to this list"));
             self.modifiers();
         }
         if self.at_end_of_block() {
-            self.halt(Diagnostic::error("unexpected-token", span, "expected a statement after these modifiers"));
+            let error = Diagnostic::error("unexpected-token", span, "expected a statement after these modifiers");
+            self.halt(error.note("a `[` that starts a statement opens modifiers"));
         }
         let target = self.plain();
         self.finish(span.start, Node::Modified { modifiers, target })
@@ -123,7 +123,7 @@ impl Parser<'_> {
     pub(super) fn modifiers(&mut self) -> (NodeList, Span) {
         let opening = self.bump();
         let modifiers = self.separated(|parser| Some(parser.expression()));
-        self.close(opening, "`,` or `]`");
+        self.close_bracket(opening, "`,` or ");
         self.recover_at(0, |kind| {
             kind.is_keyword() || matches!(kind, Kind::Semicolon | Kind::LeftBrace | Kind::RightBrace)
         });
@@ -148,7 +148,7 @@ impl Parser<'_> {
             Kind::Break | Kind::Continue | Kind::Return => self.jump(),
             Kind::LeftBrace => return self.block(),
             Kind::Else => self.stray_else(),
-            kind if kind.starts_operand() => return self.expression_statement(),
+            kind if kind.starts_operand() || kind == Kind::LeftBracket => return self.expression_statement(),
             _ => {
                 self.expected("a statement");
                 self.recover_statement();
@@ -160,7 +160,7 @@ impl Parser<'_> {
 
     fn expression_statement(&mut self) -> NodeId {
         let first = self.position;
-        let expression = self.expression();
+        let expression = self.open_ended(Self::expression);
         if !self.at_statement_boundary() {
             self.expected("an operator or the end of the statement");
         }
@@ -200,7 +200,7 @@ impl Parser<'_> {
             if self.at(Kind::LeftBrace) {
                 return self.block();
             }
-            if !self.kind.starts_operand() {
+            if !self.kind.starts_operand() && (!self.at(Kind::LeftBracket) || self.at_square_bracket()) {
                 let help = "after `while`, the first `;` or line break starts a step; the body is an indented block";
                 self.halt(self.unexpected("the step of the loop").help(help));
             }
@@ -224,7 +224,7 @@ impl Parser<'_> {
 
     /// An expression that a body follows.
     fn header_expression(&mut self) -> NodeId {
-        let expression = self.expression();
+        let expression = self.open_ended(Self::expression);
         self.skip_colon_before_block();
         if !self.at_statement_boundary() {
             self.expected("an operator or a body");
@@ -232,6 +232,12 @@ impl Parser<'_> {
         self.distrust(Some(expression));
         self.recover();
         expression
+    }
+
+    /// Reads something that needs no `;` before the next statement.
+    #[inline]
+    pub(super) fn open_ended<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> T {
+        self.with(|it| &mut it.is_open_ended, true, rule)
     }
 
     fn nested_body(&mut self) -> NodeId {
@@ -252,7 +258,8 @@ impl Parser<'_> {
     /// `Jump = ("break" | "continue" | "return" [Expr]) ";"`
     fn jump(&mut self) -> Node {
         let keyword = self.bump().kind;
-        let value = (keyword == Kind::Return && self.kind.starts_operand()).then(|| self.expression());
+        let has_value = self.kind.starts_operand() || matches!(self.kind, Kind::LeftBracket | Kind::Dot);
+        let value = (keyword == Kind::Return && has_value).then(|| self.expression());
         self.end_statement();
         self.distrust(value);
         match keyword {

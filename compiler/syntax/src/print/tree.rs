@@ -91,12 +91,16 @@ impl<'a> Printer<'a> {
             Node::Literal(literal) => self.text(&tree.literal(id, literal)),
             Node::Parenthesised(inner) => self.node(inner),
             Node::Sequence(terms) => self.list("[", terms, " ", "]"),
-            Node::Prefix { operator, operand } => {
-                // Without its backticks, a named prefix operator would read as the operand of a postfix one.
-                let is_named = tree.ast.symbol(operator).is_some_and(|name| name.as_str().starts_with(starts_name));
-                let tick = if is_named { "`" } else { "" };
-                self.text("(").text(tick).node(operator).text(tick).text(" ").node(operand).text(")")
+            Node::Prefix { operator, operand } => self.text("(").unary(operator).text(" ").node(operand).text(")"),
+            Node::OperatorValue(operator) => self.text("(").unary(operator).text(")"),
+            Node::Section(body) => self.text("(fun . = ").node(body).text(")"),
+            Node::Hole => self.text("."),
+            Node::Brackets { base, operator, arguments } => {
+                let pair = tree.ast.symbol(operator).map_or("", |pair| pair.as_str());
+                let (open, close) = pair.split_at(pair.chars().next().map_or(0, char::len_utf8));
+                self.optional("", base).list(open, arguments, ", ", close)
             }
+            Node::Member { base, name } if tree.ast.node(base) == Node::Hole => self.text(".").node(name),
             Node::Call { callee, arguments } => self.node(callee).list("(", arguments, ", ", ")"),
             Node::Member { base, name } => self.node(base).text(".").node(name),
             Node::Lambda { captures, function } => self.lambda(captures, function),
@@ -160,6 +164,13 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// Without its backticks, a named operator would read as an operand.
+    fn unary(&mut self, operator: NodeId) -> &mut Self {
+        let is_named = self.tree.ast.symbol(operator).is_some_and(|name| name.as_str().starts_with(starts_name));
+        let tick = if is_named { "`" } else { "" };
+        self.text(tick).node(operator).text(tick)
+    }
+
     /// The statements of a block, or a lone statement, under the header just written.
     fn body(&mut self, body: NodeId) -> &mut Self {
         let ast = self.tree.ast;
@@ -197,7 +208,15 @@ impl<'a> Printer<'a> {
     }
 
     fn lambda(&mut self, captures: NodeList, function: NodeId) -> &mut Self {
-        self.text("(fun").list_unless_empty(".{", captures, ", ", "}");
+        self.text("(fun");
+        for (index, &capture) in self.tree.ast.list(captures).iter().enumerate() {
+            self.text(if index == 0 { ".{" } else { ", " });
+            match self.tree.ast.node(capture) {
+                Node::Prefix { operator, operand } => self.node(operator).node(operand),
+                _ => self.node(capture),
+            };
+        }
+        self.text(if captures.is_empty() { "" } else { "}" });
         if let Node::Function { parameters, result, body, expression_body, .. } = self.tree.ast.node(function) {
             self.optional(" ", parameters).optional(": ", result);
             if expression_body {

@@ -1,7 +1,5 @@
 //! Errors, their fixes, and what is left of the tree.
 
-use sparrow_syntax::{Node, indexing_mistake};
-
 use crate::support::Case;
 
 /// Shows each text with its one diagnostic and its tree, and checks that the fix, if there is one, works.
@@ -84,9 +82,6 @@ fn habits_from_other_languages() {
         "var x := 1",
         "using n=-1",
         "fun f(n_: Int) = 1",
-        "let a = v[i] + 1",
-        "v[i] = 1",
-        "show(v[i])",
         "class Foo\n    x: Int",
         "struct Foo { x, y: Int }",
         "const x = 1",
@@ -145,12 +140,17 @@ fn well_formed_text_draws_no_advice() {
 }
 
 #[test]
-fn indexing_that_parses_as_modifiers_can_be_recognised() {
-    let fixed = |text| {
-        let case = Case::file(text);
-        let Node::File { statements, .. } = case.ast.node(case.parsed.root) else { unreachable!() };
-        case.fixed(&indexing_mistake(&case.ast, &case.sources, case.ast.list(statements)[1])?)
-    };
-    assert_eq!(fixed("cout << v[i + 1] << endl").as_deref(), Some("cout << v(i + 1) << endl"));
-    assert_eq!(fixed("v\n[ct] f()"), None);
+fn sections_and_brackets() {
+    insta::assert_snapshot!(report(&[
+        "xs.map(. + 1)",
+        "let f = . + 1",
+        "fold(xs, +, 0)",
+        "fold(xs, `max`)",
+        "let a = ⌊x⌉",
+        "let a = ⌊x",
+        "fun [a](b: Int) = b",
+        "(fun.{!a} = a)",
+        "fun f\n    [1, 2]",
+        "fun f\n    a += b[ct]\n    if c {}",
+    ]));
 }

@@ -25,11 +25,27 @@ fn fixtures() {
 fn spacing_shows_how_an_operator_is_read() {
     check("a+b*- c", "a + b *- c");
     check("f( - x,x ++,args ... )", "f(-x, x++, args...)");
-    check("a++ * b", "a ++ *b");
+    check("a++ *b", "a ++ *b");
+    check("a + - b", "a + -b");
     check("a max(b)", "a max (b)");
     check("` size `v", "`size` v");
     check("c?a:b", "c ? a : b");
     check("f(1..n, 1 ..n, 3~m, 3km)", "f(1..n, 1 .. n, 3~m, 3km)");
+}
+
+#[test]
+fn what_is_spaced_as_a_postfix_operator_stays_so() {
+    check("a++  *  b", "a++ * b");
+    check("3km+40m", "3km + 40m");
+    check("a mod -b", "a mod -b");
+    check("c ? 3 km : 4 km", "c ? 3 km : 4 km");
+}
+
+#[test]
+fn brackets_and_dots_are_spaced_by_their_part() {
+    check("x = v [ i ,j ]+[ 1 ]", "x = v[i, j] + [1]");
+    check("f(( .%2 ),( .size ),( . size ),( + ),( ` f ` ))", "f((. % 2), (.size), (. size), (+), (`f`))");
+    check("(! .isEmpty || f( .,- .))", "(! .isEmpty || f(., - .))");
 }
 
 #[test]

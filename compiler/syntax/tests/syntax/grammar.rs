@@ -42,6 +42,52 @@ fn a_colon_is_an_operator_only_for_an_open_question_mark() {
 }
 
 #[test]
+fn a_dot_belongs_to_the_innermost_grouping_parentheses() {
+    check_expression("(f(., 2) + v[.])", "(fun . = [f(., 2) + v[.]])");
+    check_expression("((. + 1) * 2)", "[(fun . = [. + 1]) * 2]");
+    check_expression("(.size)", "(fun . = .size)");
+    check_expression("(. size)", "(fun . = [. size])");
+    check_expression("(.5)", ".5");
+    check_expression("(.*.)", "(.*.)");
+    for text in ["f(. + 1)", "a + .", "(f((fun { g(.) })))"] {
+        assert_eq!(Case::expression(text).codes(), ["stray-dot"], "{text}");
+    }
+}
+
+#[test]
+fn brackets_pair_up_and_switch_layout_off() {
+    check("x = ⟦a,\nb⟧ + v[\n1]", "[x = ⟦a, b⟧ + v[1]]");
+    check_expression("\u{2329}a\u{3009}", "\u{3008}a\u{3009}");
+    assert_eq!(Case::expression("⌊a⌉").codes(), ["unexpected-token"]);
+    assert_eq!(Case::expression("［a］").codes()[0], "look-alike-character");
+}
+
+#[test]
+fn after_an_expression_only_modifiers_that_fit_are_no_index() {
+    let body = |text: &str, expected: &str| check(&format!("fun f\n {text}"), &format!("fun f {{ {expected} }}"));
+    body("if a [ct] if b {}", "if a { [ct] if b {} }");
+    body("if a size [ct] for i = r {}", "if [a size] { [ct] for i = r {} }");
+    body("if a [ct]\n  var b = 1", "if a { [ct] block { var b = 1 } }");
+    body("g() [allow(\"x\")] h()", "g(); [allow(\"x\")] h()");
+    body("if a[ct] return", "if a[ct] { return }");
+    body("if a[rt]\n  if b {}", "if a[rt] { if b {} }");
+    body("a[ct] += 1", "[a[ct] += 1]");
+    body("a[test]\n g()", "a[test]; g()");
+    body("var a = b[ct]\n if c {}", "var a = b[ct]; if c {}");
+    check("m(a) [private] m(b)", "m(a); [private] m(b)");
+    check("[ct] if a [native(\"f\")] fun f", "[ct] if a { [native(\"f\")] fun f }");
+    check("[ct] if a[n]\n fun f", "[ct] if a[n] { fun f }");
+    check("datatype D { a: Int [allow(\"x\")] b: Int }", "datatype D { a: Int; [allow(\"x\")] b: Int }");
+}
+
+#[test]
+fn a_using_can_name_any_operator_but_the_star() {
+    check("using P.<+>; using P.+.; using P...; using P.=;", "using P.<+>; using P.+.; using P...; using P.=");
+    let case = Case::file("using P.*");
+    assert!(sparrow_syntax::print::json(&case.ast, &case.sources, case.parsed.root, &|_| None).contains("using-all"));
+}
+
+#[test]
 fn a_type_ends_at_a_lone_equals_sign() {
     check("var n: Int const = 3", "var n: [Int const] = 3");
     check("var n: a == b = c = d", "var n: [a == b] = [c = d]");

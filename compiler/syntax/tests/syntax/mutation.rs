@@ -6,7 +6,7 @@ use crate::support::{Case, FIXTURES};
 
 const ROUNDS: u64 = 3000;
 
-const TOKENS: &str = "( ) [ ] { } , ; . : = ` ' \" <{ }> /* */ // \\ - .. ? :@ =- -> _ x 0 0x 1. é ∘ “ € \
+const TOKENS: &str = "( ) [ ] { } , ; . : = ` ' \" <{ }> /* */ // \\ - .. ? :@ =- -> _ x 0 0x 1. é ∘ “ € ⌊ ⌋ ⟩ @ +. ct \
                       fun if else while for let return using datatype concept package import module try class fn const";
 const GAPS: [&str; 12] =
     [" ", "   ", "\t", "\n", "\n\n\n", "\n  ", "\n    ", " \\\n", " /* c */ ", " /* c\n d */", " // c\n", "\n // c\n"];

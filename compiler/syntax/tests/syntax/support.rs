@@ -2,9 +2,10 @@
 
 use sparrow_syntax::{Ast, Diagnostic, FileId, Node, Origin, Parsed, Position, SourceMap, Span, format, print};
 
-pub const FIXTURES: [(&str, &str); 4] = [
+pub const FIXTURES: [(&str, &str); 5] = [
     ("declarations", include_str!("fixtures/declarations.spr")),
     ("expressions", include_str!("fixtures/expressions.spr")),
+    ("notation", include_str!("fixtures/notation.spr")),
     ("statements", include_str!("fixtures/statements.spr")),
     ("untidy", include_str!("fixtures/untidy.spr")),
 ];

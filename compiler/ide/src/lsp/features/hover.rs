@@ -1,6 +1,6 @@
 //! What a name or an operator is: its declaration, its type, and how it was found and grouped.
 
-use crate::query::{self, Conclusion, Declaration, DeclarationKind, NameUse, OperatorFixity, Resolution};
+use crate::query::{self, Conclusion, Declaration, DeclarationKind, Form, NameUse, OperatorFixity, Resolution};
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 use sparrow_syntax::{NodeId, SourceMap, print};
 
@@ -77,7 +77,10 @@ fn resolved(resolution: &Resolution) -> String {
 }
 
 fn grouping(fixity: &OperatorFixity, sources: &SourceMap) -> String {
-    let Some(level) = fixity.precedence else { return "Postfix: it applies to everything before it".to_owned() };
+    let Some(level) = fixity.precedence else {
+        let kind = if fixity.form == Form::Postfix { "Postfix" } else { "Brackets" };
+        return format!("{kind}: it {}", wording::reach(fixity.form));
+    };
     let default = if fixity.is_default { " (the default)" } else { "" };
     let mut parts = vec![format!("Precedence {level}{default}"), wording::side(fixity).to_owned()];
     parts.extend(wording::peculiarities(fixity));

@@ -1,6 +1,6 @@
 //! Colours. Only the compiler can tell that in `a dot b` the second word is an operator.
 
-use crate::query::{self, DeclarationKind};
+use crate::query::{self, DeclarationKind, Form};
 use lsp_types::{Position, SemanticToken, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend};
 use sparrow_syntax::{Lexeme, Node, SourceFile, Span, lexemes};
 
@@ -45,9 +45,13 @@ pub fn tokens(analysis: &Analysis) -> SemanticTokens {
 }
 
 fn name_type(analysis: &Analysis, visit: Visit) -> Option<Type> {
+    if analysis.node(visit.node) == Node::Hole {
+        return Some(Type::PARAMETER);
+    }
     analysis.compilation.ast().symbol(visit.node)?;
-    if analysis.form(visit).is_some() {
-        return Some(Type::OPERATOR);
+    if let Some(form) = analysis.form(visit) {
+        // Editors colour brackets by themselves, in pairs.
+        return (!matches!(form, Form::Brackets | Form::Index)).then_some(Type::OPERATOR);
     }
     let span = analysis.span(visit.node);
     Some(match (query::kind_of_name(&analysis.compilation, span), analysis.node(visit.parent), visit.field) {
