@@ -1,6 +1,7 @@
 //! The benchmark. Every figure is a ratio to a peer that took turns with us in the same run.
 
 mod compile_time;
+mod editor;
 mod generated_code;
 mod growth;
 mod measure;
@@ -97,6 +98,7 @@ fn run(options: Options) -> Result<()> {
     generated_code::measure(&bench)?;
     compile_time::measure_against_clang(&bench)?;
     compile_time::measure_rebuilds(&bench)?;
+    editor::measure(&bench)?;
     growth::measure(&bench)
 }
 

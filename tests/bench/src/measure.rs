@@ -18,7 +18,8 @@ pub struct Measurement {
 }
 
 impl Measurement {
-    fn of(mut runs: Vec<(f64, u64)>) -> Self {
+    /// From the seconds and the peak bytes of each run.
+    pub fn of(mut runs: Vec<(f64, u64)>) -> Self {
         runs.sort_by(|a, b| a.0.total_cmp(&b.0));
         let quartile = |quarters: usize| runs[((runs.len() - 1) * quarters + 2) / 4].0;
         let peak_bytes = runs.iter().map(|run| run.1).max().unwrap_or_default();
