@@ -10,7 +10,7 @@ use super::fixity::fixity_key;
 use super::resolve::{Search, call_choice};
 use super::stages::try_stage;
 use super::{Form, Resolved};
-use crate::calls::{Choice, Rewrite, Searched};
+use crate::calls::{Arguments, Choice, Rewrite, Searched};
 use crate::scopes::Visibility;
 use crate::{Checker, calls, expressions, scopes};
 
@@ -113,12 +113,12 @@ pub fn derived(cx: &mut Checker, search: Search) -> Option<Resolved> {
     if !matches!(search.form, Form::Prefix | Form::Infix | Form::Postfix) {
         return None;
     }
-    let mut resolving: SmallVec<[(Symbol, Choice, SmallVec<[ExprId; 3]>); 1]> = SmallVec::new();
+    let mut resolving: Vec<(Symbol, Choice, Arguments)> = Vec::new();
     for (Derivers { pattern, decls, .. }, inner) in fitting_patterns(cx, search.name) {
         let function = cx.decls[cx.entries(decls)[0].0].name;
         resolving.extend(calls::rewriting(cx, Rewrite::Derived { function, inner }, |cx| {
             let value = calls::untraced(cx, |cx| expressions::inner_operator_value(cx, inner, search.site.focus));
-            let operands: SmallVec<[ExprId; 3]> = [value].iter().chain(search.operands).copied().collect();
+            let operands: Arguments = [value].iter().chain(search.operands).copied().collect();
             let choice = try_stage(cx, Search { operands: &operands, ..search }, function, decls, Searched::Around)?;
             Some((pattern, choice, operands))
         }));

@@ -49,7 +49,7 @@ impl Parser<'_> {
             last = self.bump_name();
             if takes_equals && self.at(Kind::Equals) {
                 self.drop_stray_equals(self.scratch[mark]);
-            } else if !is_colon && !self.at_right_operand() && !(open_questions > 0 && self.at(Kind::Colon)) {
+            } else if !(is_colon || self.at_right_operand() || open_questions > 0 && self.at(Kind::Colon)) {
                 break;
             }
             open_questions += u32::from(self.ast.symbol(last) == Some(sym::QUESTION));
