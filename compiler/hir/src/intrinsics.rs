@@ -172,6 +172,7 @@ fn primitive(name: &str) -> Option<Primitive> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Special {
     TypeOf,
+    ResultOf,
     SizeOf,
     IsValid,
     IsValidAndTrue,
@@ -193,8 +194,9 @@ pub enum Special {
 }
 
 /// Each with its name and how it is called.
-const TABLE: [(Special, &str, &str); 19] = [
+const TABLE: [(Special, &str, &str); 20] = [
     (Special::TypeOf, "typeOf", "expression"),
+    (Special::ResultOf, "resultOf", "expression"),
     (Special::SizeOf, "sizeOf", "expression"),
     (Special::IsValid, "isValid", "expression"),
     (Special::IsValidAndTrue, "isValidAndTrue", "expression"),

@@ -12,7 +12,7 @@ pub fn check_special(cx: &mut Checker, special: Special, nodes: &[NodeId], site:
     let value = match (special, nodes) {
         (Special::AstEval, &[node]) => return macros::ast_eval(cx, node, span),
         (Special::AstLift, &[node]) => Some(macros::lift(cx, node)),
-        (Special::TypeOf | Special::SizeOf | Special::CopyVal, &[node]) => {
+        (Special::TypeOf | Special::ResultOf | Special::SizeOf | Special::CopyVal, &[node]) => {
             let expr = cx.unevaluated(|cx| expressions::check_value(cx, node));
             about_type_of(cx, special, expr, span)
         }
@@ -56,6 +56,10 @@ fn about_type_of(cx: &mut Checker, special: Special, expr: ExprId, span: Span) -
     let Expr { ty, is_constant, .. } = *cx.expr(expr);
     Some(match special {
         Special::TypeOf => cx.hir.type_constant(ty.plain().marked_ct(is_constant), span),
+        Special::ResultOf => {
+            let is_own_object = matches!(cx.expr(expr).kind, ExprKind::Temporary(_));
+            cx.hir.type_constant(if is_own_object { ty.plain() } else { ty }.modeless(), span)
+        }
         Special::CopyVal => cx.hir.placeholder(ty.base().mutable(), span),
         _ => {
             let ty = if ty.base() == cx.known.ty && is_constant { expressions::as_type(cx, expr) } else { ty };
