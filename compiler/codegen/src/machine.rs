@@ -153,6 +153,8 @@ fn tune_optimizer() {
         // A short loop that crosses a cache line can take half as long again, and unrelated code would decide that.
         #[cfg(target_arch = "x86_64")]
         c"-x86-experimental-pref-innermost-loop-alignment=5".as_ptr(),
+        // Each comparison is tested against all the facts that hold there, and only generated code has more.
+        c"-constraint-elimination-max-rows=100".as_ptr(),
         c"-asan-use-after-scope".as_ptr(),
     ];
     #[allow(unsafe_code, reason = "the strings are static, and no other thread uses LLVM yet")]

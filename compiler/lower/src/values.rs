@@ -182,6 +182,16 @@ impl Lowerer<'_> {
         let Expr { ty, span, .. } = *self.hir().expr(expr);
         let source = match self.kind(expr) {
             _ if self.failed => return,
+            // The links of a chain share one way out, so that its result is merged from two places however long it is.
+            ExprKind::Choice { then, otherwise, .. }
+                if self.hir().scalar_of(ty) == Some(Scalar::Bool)
+                    && matches!(
+                        (self.kind(then), self.kind(otherwise)),
+                        (ExprKind::Bind { .. }, ExprKind::Scalar(0))
+                    ) =>
+            {
+                return self.truth_into(destination, expr, span);
+            }
             ExprKind::Choice { condition, then, otherwise } => {
                 return with_stack(|| {
                     self.choose(condition, [then, otherwise], span, |this, branch| this.value_into(destination, branch))
@@ -340,6 +350,18 @@ impl Lowerer<'_> {
             }
         }
         self.is_conditional = was_conditional;
+        self.start(end);
+    }
+
+    fn truth_into(&mut self, destination: Operand, condition: ExprId, span: Span) {
+        let [if_true, if_false, end] = [(); 3].map(|()| self.builder.label());
+        self.branch(condition, if_true, if_false);
+        for (label, truth) in [(if_true, 1), (if_false, 0)] {
+            if self.start(label) {
+                self.store(Scalar::Bool, destination, Operand::Constant(Scalar::Bool, truth), span);
+                self.jump(end, span);
+            }
+        }
         self.start(end);
     }
 
