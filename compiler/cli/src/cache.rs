@@ -50,8 +50,9 @@ impl ObjectCache {
             return Ok(());
         }
         DirBuilder::new().recursive(true).mode(0o700).create(&self.folder)?;
-        self.make_room(blocks)?;
+        // This comes first, since it also keeps a limit on the size of files from killing the process.
         let (temporary, mut file) = Temporary::file(&self.folder, &OpenOptions::new())?;
+        self.make_room(blocks)?;
         file.write_all(object)?;
         file.write_all(&checksum)?;
         fs::rename(temporary.path(), self.path(key))

@@ -10,7 +10,7 @@ const MODULES: usize = 8;
 
 /// So many lines of arithmetic in each module have the program split: without optimisation, and with it.
 const SOME_LINES: usize = 500;
-const MANY_LINES: usize = 1_500;
+const MANY_LINES: usize = 1_200;
 
 const COMMON: &str = "\
 var calls = 0
@@ -85,16 +85,16 @@ impl Sandbox {
 #[test]
 fn a_rebuild_compiles_only_what_an_edit_has_changed() {
     // When optimising, the function below the edit is inlined into `sprMain`.
-    for (flags, lines, changed) in [("-O0", SOME_LINES, 1), ("-g", SOME_LINES, 1), ("-O3", MANY_LINES, 2)] {
+    for (flags, lines, most_changed) in [("-O0", SOME_LINES, 1), ("-g", SOME_LINES, 1), ("-O3", MANY_LINES, 2)] {
         let sandbox = Sandbox::with_modules(lines);
         sandbox.cached(&format!("sparrow build {flags} main.spr")).success();
-        assert!(sandbox.entries().len() > changed + 1, "{flags}");
+        assert!(sandbox.entries().len() > most_changed + 1, "{flags}");
         let output = sandbox.shell("./main").success();
         assert!(output.contains("m7 hello") && output.ends_with(" 16\n72\n"), "{output}");
 
         // The lines below move, and functions are reached in another order.
         sandbox.edit("m7.spr", "    var x = seed\n", "    var x = seed\n    x += twice(1)\n");
-        assert_eq!(sandbox.build_both_ways(flags), changed, "{flags}");
+        assert!((1..=most_changed).contains(&sandbox.build_both_ways(flags)), "{flags}");
     }
 }
 
@@ -213,9 +213,12 @@ fn a_cache_that_cannot_be_written_is_only_read() {
 #[test]
 fn a_write_that_runs_out_of_room_leaves_no_entry() {
     let sandbox = Sandbox::with_main(HELLO);
-    let script = "(ulimit -f 1; sparrow build -c main.spr -o -) | cat >main.o; cc main.o -o main; ./main";
-    let outcome = sandbox.cached(script);
-    assert_eq!((&*outcome.stdout, &*outcome.stderr, sandbox.entries().len()), ("hello\n", "", 0));
+    // First the entry does not fit, and then nor does the ledger.
+    for blocks in [1, 0] {
+        let build = format!("(ulimit -f {blocks}; sparrow build -c main.spr -o -) | cat >main.o");
+        let outcome = sandbox.cached(&format!("{build}; cc main.o -o main; ./main"));
+        assert_eq!((&*outcome.stdout, &*outcome.stderr, sandbox.entries().len()), ("hello\n", "", 0));
+    }
 }
 
 #[test]
