@@ -8,6 +8,7 @@ use crate::codes::{Code, WrongCode};
 use crate::instances::place_in_library;
 use crate::surroundings::{Change, enclosing_nodes, first_line_of, insertion};
 
+/// Also drops the warnings inside a dependency, which the user cannot act on.
 pub(crate) fn drop_allowed(hir: &Program, diagnostics: &mut Vec<Diagnostic>) {
     let is_warning = |diagnostic: &Diagnostic| diagnostic.severity == Severity::Warning;
     if !diagnostics.iter().any(is_warning) {
@@ -15,7 +16,8 @@ pub(crate) fn drop_allowed(hir: &Program, diagnostics: &mut Vec<Diagnostic>) {
     }
     let allowances = Allowances::of(&hir.ast);
     let library_allows = |it: &Diagnostic| place_in_library(hir, it).is_some_and(|at| allowances.cover(it.code, at));
-    diagnostics.retain(|it| !(allowances.silence(it) || is_warning(it) && library_allows(it)));
+    let is_anothers = |it: &Diagnostic| it.span().is_some_and(|span| hir.is_in_dependency(span));
+    diagnostics.retain(|it| !(allowances.silence(it) || is_warning(it) && (library_allows(it) || is_anothers(it))));
 }
 
 pub(crate) fn report_unknown_codes(hir: &Program, diagnostics: &mut Vec<Diagnostic>) {

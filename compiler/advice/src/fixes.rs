@@ -118,7 +118,7 @@ fn run_trial(cx: &Checker, main: &Path, edits: &[Edit], work: &mut usize) -> Opt
         let edits = edits.iter().filter(|edit| edit.span.file == file);
         edits.map(|edit| (edit.span, edit.replacement.clone())).collect()
     };
-    if edits.iter().any(|edit| cx.sources.is_library(edit.span)) {
+    if edits.iter().any(|edit| cx.sources.is_library(edit.span) || cx.is_in_dependency(edit.span)) {
         return None;
     }
     let own_files = || cx.sources.files().filter(|(_, source)| source.origin == Origin::User);

@@ -38,7 +38,7 @@ pub use self::candidates::{explain_rejection, nearness};
 pub use self::levels::{ALL_WARNINGS, Level, Levels};
 pub use self::names::names_in;
 pub use self::signatures::describe_template;
-pub use self::wording::listed;
+pub use self::wording::{listed, nearest};
 
 use std::cell::RefCell;
 use std::path::Path;
@@ -58,7 +58,7 @@ use self::grouping::{fold_error, no_single_reading};
 use self::hiding::hidden_field;
 use self::imports::Catalogue;
 use self::intent::{other_grouping, signed_base};
-use self::modules::missing_module;
+use self::modules::{ambiguous_module, missing_module};
 use self::names::{missing_member, no_member, unknown_modifier, unknown_name};
 use self::requirements::{not_a_range, why_unsatisfied};
 use self::silent::warn_of_silent_mistakes;
@@ -96,6 +96,7 @@ impl Adviser for Advice {
             Finding::NoMember { value, name, site } => no_member(cx, self, value, name, site),
             Finding::MissingMember { scopes, name, span, owner } => missing_member(cx, scopes, name, span, owner),
             Finding::MissingModule { path, searched, span } => missing_module(cx, path, searched, span),
+            Finding::AmbiguousModule { path, packages, span } => ambiguous_module(path, packages, span),
             Finding::UnknownModifier { span, known } => unknown_modifier(cx, span, known),
             Finding::NotARange { value, range, node } => not_a_range(cx, value, range, node),
             Finding::Unsatisfied { datatype, concept, span } => {

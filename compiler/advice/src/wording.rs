@@ -24,7 +24,7 @@ pub(crate) fn shortened<T>(
 }
 
 /// The one of `names` that `wrong` is most likely a misspelling of.
-pub(crate) fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 100;
     let length = wrong.chars().count();
     let allowed = if length > LONGEST_COMPARED { 0 } else { (length / 3).min(3) };

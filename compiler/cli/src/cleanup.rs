@@ -11,7 +11,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use crate::{Failure, Result};
+use crate::{Failure, Result, output};
 
 /// A child that is still dying may add a file to a folder while the folder is being removed.
 const REMOVAL_ATTEMPTS: usize = 5;
@@ -24,10 +24,15 @@ struct Registry {
     children: Vec<Pid>,
     /// While the user's program runs, it decides what a signal means.
     defers_to_children: bool,
+    last_words: String,
 }
 
-static REGISTRY: Mutex<Registry> =
-    Mutex::new(Registry { temporaries: Vec::new(), children: Vec::new(), defers_to_children: false });
+static REGISTRY: Mutex<Registry> = Mutex::new(Registry {
+    temporaries: Vec::new(),
+    children: Vec::new(),
+    defers_to_children: false,
+    last_words: String::new(),
+});
 
 /// A file or a folder that is removed when this is dropped, unless it has been renamed.
 pub struct Temporary {
@@ -45,6 +50,15 @@ impl Temporary {
                 Failure::io("cannot-write", &attempt, &error)
             })?;
         Ok(Self::register(&mut registry, folder.path().to_owned()))
+    }
+
+    /// A new hidden folder in `folder`.
+    pub fn folder_in(folder: &Path) -> io::Result<Self> {
+        let mut registry = registry();
+        let create = |path: &Path| fs::create_dir(path);
+        let made =
+            tempfile::Builder::new().prefix(TEMPORARY_FILE_PREFIX).disable_cleanup(true).make_in(folder, create)?;
+        Ok(Self::register(&mut registry, made.path().to_owned()))
     }
 
     /// A new hidden file in `folder`, created with `options`.
@@ -99,6 +113,18 @@ impl Drop for Supervised {
     }
 }
 
+/// Until the result is dropped, a signal that ends the compiler has it print `text`.
+pub fn say_if_interrupted(text: String) -> impl Drop {
+    struct Pending;
+    impl Drop for Pending {
+        fn drop(&mut self) {
+            registry().last_words.clear();
+        }
+    }
+    registry().last_words = text;
+    Pending
+}
+
 pub(crate) fn remove_temporaries_after_crash() {
     // The thread that crashed may be the one that holds the lock.
     if let Ok(registry) = REGISTRY.try_lock() {
@@ -135,6 +161,9 @@ fn handle_signal(number: c_int) {
     }
     if !registry.defers_to_children {
         registry.temporaries.iter().for_each(|path| remove(path));
+        if !registry.last_words.is_empty() {
+            output::print_to_stderr(registry.last_words.as_bytes());
+        }
         _ = signal_hook::low_level::emulate_default_handler(number);
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use sparrow_project::MANIFEST;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::{Failure, Result};
@@ -11,7 +12,19 @@ use crate::{Failure, Result};
 ///
 /// Within a folder, hidden entries and links to folders are left out.
 pub fn source_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
-    let is_wanted = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
+    files_outside(paths, |_| false)
+}
+
+/// The source files under a folder of a package, without those of the other packages that it holds.
+pub fn package_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    files_outside(&[Path::new(".").join(folder)], |inner| inner.join(MANIFEST).is_file())
+}
+
+fn files_outside(paths: &[PathBuf], is_left_out: impl Fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
+    let is_wanted = |entry: &DirEntry| {
+        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+        entry.depth() == 0 || !(is_hidden || entry.file_type().is_dir() && is_left_out(entry.path()))
+    };
     let (mut files, mut seen) = (Vec::new(), HashSet::new());
     for root in paths {
         for entry in WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(is_wanted) {

@@ -6,14 +6,16 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{FalseyValueParser, PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueHint};
+use sparrow_advice::Levels;
 use sparrow_ir::{Program, Sanitizer};
+use sparrow_project::{Project, Root};
 use sparrow_sema::{Compilation, Lowering, Options};
 
 use crate::levels::LevelArgs;
 use crate::loader::DiskLoader;
 use crate::report::Reporter;
 use crate::timings::{Phase, Timings};
-use crate::{Failure, Result};
+use crate::{Failure, Result, project};
 
 /// The flags of every command that looks names up.
 #[derive(Args, Clone, Default)]
@@ -43,6 +45,14 @@ pub struct SourceArgs {
     /// The library adapts to it, so `--sanitize` must be known before anything is checked.
     #[arg(skip)]
     pub sanitizer: Option<Sanitizer>,
+
+    /// Pass over the manifest's levels of warnings, for `sparrow test`
+    #[arg(long, hide = true)]
+    pub without_manifest_levels: bool,
+
+    /// It has no packages for a lone file.
+    #[arg(skip)]
+    pub project: Project,
 }
 
 fn parse_define(text: &str) -> std::result::Result<(String, Option<String>), &'static str> {
@@ -62,7 +72,16 @@ pub(crate) fn folder_flag(flag: &str, folder: &Path) -> [OsString; 2] {
 impl SourceArgs {
     /// The flags that say the same to another `sparrow`.
     pub fn flags(&self) -> Vec<OsString> {
-        let Self { include_folders, defines, ct_budget, no_moves, stdlib, sanitizer: _ } = self;
+        let Self {
+            include_folders,
+            defines,
+            ct_budget,
+            no_moves,
+            stdlib,
+            sanitizer: _,
+            without_manifest_levels: _,
+            project: _,
+        } = self;
         let mut flags: Vec<_> = include_folders.iter().flat_map(|folder| folder_flag("-I", folder)).collect();
         flags.extend(stdlib.iter().flat_map(|folder| folder_flag("--stdlib", folder)));
         flags.extend(
@@ -73,13 +92,27 @@ impl SourceArgs {
         flags
     }
 
+    /// From here on, imports search the project at `root`, if there is one.
+    pub fn enter(&mut self, root: Option<&Root>, reporter: &Reporter) -> Result<()> {
+        self.project = root.map(|root| project::open(root, self, reporter)).transpose()?.unwrap_or_default();
+        if self.without_manifest_levels {
+            self.project.levels = Levels::default();
+        }
+        Ok(())
+    }
+
+    pub fn loader(&self) -> DiskLoader {
+        DiskLoader { library_folder: self.stdlib.clone(), is_silent: false }
+    }
+
     /// A compilation with no files yet. `record` asks it to keep how each expression was resolved.
     pub fn compilation(&self, record: bool) -> Compilation {
-        sparrow_advice::compilation(DiskLoader { library_folder: self.stdlib.clone() }, self.options(record))
+        sparrow_advice::compilation(self.loader(), self.options(record))
     }
 
     pub fn options(&self, record: bool) -> Options {
         Options {
+            packages: self.project.packages.clone(),
             include_folders: self.include_folders.clone(),
             defines: self.defines.clone(),
             budget_factor: self.ct_budget,

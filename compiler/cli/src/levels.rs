@@ -3,6 +3,7 @@
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use sparrow_advice::codes::Code;
 use sparrow_advice::{ALL_WARNINGS, Level, Levels};
+use sparrow_project::Project;
 use sparrow_sema::Compilation;
 use sparrow_syntax::Diagnostic;
 
@@ -15,6 +16,10 @@ const FLAGS: [(Level, &str); 2] = [
 pub struct LevelArgs(pub Levels);
 
 impl LevelArgs {
+    pub fn add_those_of(&mut self, project: &Project) {
+        self.0 = self.0.over(&project.levels);
+    }
+
     /// The diagnostics of `compilation` at these levels.
     pub fn diagnostics(&self, compilation: &Compilation) -> Vec<Diagnostic> {
         compilation.diagnostics().iter().filter_map(|diagnostic| self.0.apply(diagnostic)).collect()

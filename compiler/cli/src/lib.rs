@@ -17,6 +17,7 @@ pub mod loader;
 pub mod output;
 mod place;
 mod progress;
+mod project;
 pub mod report;
 pub mod testing;
 pub mod timings;

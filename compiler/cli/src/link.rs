@@ -9,6 +9,7 @@ use std::{env, fs, io};
 
 use clap::{Args, ValueHint};
 use sparrow_ir::{Function, Linkage, Program, Sanitizer};
+use sparrow_project::Project;
 use sparrow_syntax::{Diagnostic, Severity, SourceMap};
 
 use crate::cleanup::Supervised;
@@ -36,6 +37,11 @@ pub struct LinkArgs {
 }
 
 impl LinkArgs {
+    pub fn add_those_of(&mut self, project: &Project) {
+        self.library_folders.extend(project.native_folders.iter().cloned());
+        self.libraries.extend(project.native_libraries.iter().map(OsString::from));
+    }
+
     /// The flags that say the same to another `sparrow`, or to the C compiler.
     pub fn flags(&self) -> impl Iterator<Item = OsString> {
         let folders = self.library_folders.iter().flat_map(|folder| folder_flag("-L", folder));

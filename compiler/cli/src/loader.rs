@@ -15,6 +15,8 @@ use crate::output;
 pub struct DiskLoader {
     /// The folder that holds the library, in place of the embedded one.
     pub library_folder: Option<PathBuf>,
+    /// Whether to drop what compile-time code prints.
+    pub is_silent: bool,
 }
 
 /// Reads no more than it takes to see that a file is too large, since a device may be endless.
@@ -52,6 +54,8 @@ impl Loader for DiskLoader {
     }
 
     fn print(&self, bytes: &[u8]) {
-        output::print_to_stderr(bytes);
+        if !self.is_silent {
+            output::print_to_stderr(bytes);
+        }
     }
 }

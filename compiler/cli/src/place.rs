@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use sparrow_project::Root;
 use sparrow_sema::{Compilation, ask};
 use sparrow_syntax::{NodeId, Position, Span};
 
@@ -44,6 +45,11 @@ impl fmt::Display for Place {
 }
 
 impl Place {
+    /// The project of `place`, or without one, that around the current folder.
+    pub fn project(place: Option<&Self>) -> Option<Root> {
+        place.map_or_else(|| Root::around("".as_ref()), |place| Root::of_file(&place.file))
+    }
+
     /// Checks the file, which may be one that a message has named `<stdlib>/…`, and groups all of it. Gives its tree.
     pub fn check(&self, compilation: &mut Compilation, reporter: &Reporter) -> Result<NodeId> {
         let root = match self.file.strip_prefix("<stdlib>") {

@@ -36,10 +36,22 @@ pub struct Module {
     pub scope: ScopeId,
     pub root: NodeId,
     pub origin: Origin,
-    /// Where its imports are looked for first.
-    pub folder: PathBuf,
+    pub home: Home,
     /// The modules that it imports from any scope, each with the offset of the import.
     pub imports: Vec<(u32, ModuleId)>,
+}
+
+/// The index of the package that is being built, and of any file that is in no project.
+pub const OWN_PACKAGE: usize = 0;
+
+/// Where a module's file is, which decides what its imports find.
+#[derive(Default)]
+pub struct Home {
+    pub folder: PathBuf,
+    /// An index into the packages of the project.
+    pub package: usize,
+    /// Whether it is under that package's `src`, unlike a test.
+    pub is_among_sources: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -292,6 +304,10 @@ impl Program {
 
     pub fn module_of(&self, file: FileId) -> Option<ModuleId> {
         self.modules.iter().find(|(_, module)| module.file(&self.ast) == file).map(|(id, _)| id)
+    }
+
+    pub fn is_in_dependency(&self, span: Span) -> bool {
+        self.module_of(span.file).is_some_and(|module| self.modules[module].home.package != OWN_PACKAGE)
     }
 
     /// Whether an import around the present scope failed, so that any name may have been meant to come from it.

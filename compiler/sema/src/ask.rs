@@ -30,8 +30,8 @@ pub use crate::record::{
     group_expression, resolve_expression,
 };
 pub use crate::scopes::{
-    Visibility, convenience_scope, declare_unusable, import_sources, load_library_module, lookup, lookup_in,
-    lookup_inside, prelude, without_aliases,
+    Visibility, convenience_scope, declare_unusable, import_sources, load_library_module, load_main_module, lookup,
+    lookup_in, lookup_inside, prelude, without_aliases,
 };
 
 /// Something of type `ty`, to try in an argument's place.

@@ -46,6 +46,7 @@ pub use self::compilation::Compilation;
 pub use self::errors::{Adviser, Finding};
 pub use self::operators::fold;
 pub use self::program::TEST_VARIABLE;
+pub use self::scopes::{Package, SOURCE_FOLDER, import_name};
 
 /// The compiler's only way to the outside.
 pub trait Loader {
@@ -66,6 +67,8 @@ pub trait Loader {
 
 #[derive(Clone, Default)]
 pub struct Options {
+    /// Those of the project, its own first. A lone file has none.
+    pub packages: Vec<Package>,
     pub include_folders: Vec<PathBuf>,
     /// Each `-D NAME=expression`.
     pub defines: Vec<(String, Option<String>)>,

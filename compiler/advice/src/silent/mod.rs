@@ -41,7 +41,8 @@ pub(crate) fn warn_of_silent_mistakes(cx: &Checker, diagnostics: &mut Vec<Diagno
     for mistake in sparrow_flow::find_mistakes(&Checked(cx)) {
         // A dangling reference is used again and again, and a generic has many instances.
         let (subject, place) = subject_and_place(cx, &mistake);
-        if told.len() < 2 * MOST_WARNINGS && !cx.sources.is_library(place) && told.insert(subject) {
+        let is_own = || !cx.sources.is_library(place) && !cx.is_in_dependency(place);
+        if told.len() < 2 * MOST_WARNINGS && is_own() && told.insert(subject) {
             let warning = word(cx, mistake).filter(|it| (it.code, place) == subject || told.insert((it.code, place)));
             diagnostics.extend(warning);
         }

@@ -1,25 +1,27 @@
 //! `sparrow build`
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
 use sparrow_codegen::Format;
-use sparrow_sema::Lowering;
+use sparrow_sema::{Lowering, import_name};
 
+use super::check::check_files;
 use crate::backend::CodeArgs;
 use crate::frontend::{self, SourceArgs};
 use crate::levels::LevelArgs;
 use crate::output::{self, Access};
+use crate::project::{self, BUILD_FOLDER};
 use crate::report::Reporter;
 use crate::timings::Timings;
 use crate::{Failure, Result, depfile, testing};
 
 #[derive(Args)]
 pub struct Build {
-    /// The program's main file
+    /// The program's main file; the default is the project's
     #[arg(value_hint = ValueHint::FilePath)]
-    file: PathBuf,
+    file: Option<PathBuf>,
 
     /// Where to write the result; `-` is standard output
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
@@ -74,18 +76,39 @@ enum Emit {
 impl Build {
     pub fn execute(mut self, reporter: &Reporter) -> Result<()> {
         self.sources.sanitizer = self.code.sanitizer();
+        let root = project::root_for(self.file.as_deref());
+        self.sources.enter(root.as_ref(), reporter)?;
+        self.levels.add_those_of(&self.sources.project);
+        self.code.link.add_those_of(&self.sources.project);
         let timings = &mut Timings::default();
         let emit = self.emit.or(self.object.then_some(Emit::Obj)).or(self.assembly.then_some(Emit::Asm));
-        let mut compilation = self.sources.check(&self.file, timings);
+        let (file, stem) = match (&self.file, &root) {
+            (None, Some(root)) => {
+                let own = &self.sources.project.packages[0];
+                let main = project::main_file(root);
+                // A library's code is generated as part of the programs that use it.
+                if main.is_none() && emit.is_none() && self.output.is_none() {
+                    return check_files(&project::modules(root)?, &self.sources, &self.levels, reporter, timings);
+                }
+                let library = || own.sources.join(import_name(&own.name)).with_extension("spr");
+                (main.unwrap_or_else(library), root.folder.join(BUILD_FOLDER).join(&own.name))
+            }
+            (file, _) => {
+                let file = file.clone().unwrap_or_default();
+                (file.clone(), file.file_stem().unwrap_or_default().into())
+            }
+        };
+        let mut compilation = self.sources.check(&file, timings);
         if let Some(list) = &self.test_list {
             output::protect_sources(list, compilation.files_read())?;
             testing::write_list(&mut compilation, list)?;
         }
         let lowering = Lowering { needs_main: emit.is_none(), ..self.code.lowering() };
         let mut program = frontend::lower(&mut compilation, lowering, &self.levels, reporter, timings)?;
-        let (sources, inputs) = (compilation.sources(), compilation.files_read());
+        let (sources, inputs) =
+            (compilation.sources(), &[compilation.files_read(), &self.sources.project.files].concat());
 
-        let path = self.output.clone().unwrap_or_else(|| self.default_output(emit));
+        let path = self.output.clone().unwrap_or_else(|| self.default_output(&stem, emit));
         [&path].into_iter().chain(&self.depfile).try_for_each(|path| output::protect_sources(path, inputs))?;
         if self.depfile.as_ref().is_some_and(|depfile| output::is_same_place(depfile, &path)) {
             return Err(Failure::new(
@@ -106,6 +129,9 @@ impl Build {
                     .map_err(|error| Failure::io("link-failed", "cannot read what the linker made", &error))?
             }
         };
+        if let Some(folder) = path.parent().filter(|_| self.output.is_none()) {
+            fs::create_dir_all(folder).map_err(|error| output::cannot_write(&path, &error))?;
+        }
         // If only one of the two can be written, an old output is safer than an old list of its sources.
         if let Some(depfile) = &self.depfile {
             output::write(depfile, &depfile::rule(&path, inputs), Access::Data)?;
@@ -117,9 +143,9 @@ impl Build {
         Ok(())
     }
 
-    /// A file in the current folder that is named after the source, or standard output.
-    fn default_output(&self, emit: Option<Emit>) -> PathBuf {
-        let mut name = self.file.file_stem().unwrap_or_default().to_owned();
+    /// `stem` with an extension, or standard output.
+    fn default_output(&self, stem: &Path, emit: Option<Emit>) -> PathBuf {
+        let mut name = stem.as_os_str().to_owned();
         match emit {
             None => {}
             Some(Emit::Obj) => name.push(".o"),

@@ -79,10 +79,13 @@ fn describe(code: Code, format: Format) -> String {
 }
 
 impl Explain {
-    pub fn execute(self, reporter: &Reporter) -> Result<()> {
-        if let Some(Subject::Code(code)) = self.subject {
-            return output::print(describe(code, self.format).as_bytes());
-        }
+    pub fn execute(mut self, reporter: &Reporter) -> Result<()> {
+        let root = match &self.subject {
+            Some(Subject::Code(code)) => return output::print(describe(*code, self.format).as_bytes()),
+            Some(Subject::Expression(place)) => Place::project(Some(place)),
+            None => Place::project(None),
+        };
+        self.sources.enter(root.as_ref(), reporter)?;
         let mut compilation = ManuallyDrop::new(self.sources.compilation(true));
         let node = self.find_expression(&mut compilation, reporter)?;
         let span = compilation.ast().span(node);

@@ -10,15 +10,16 @@ use sparrow_syntax::{Diagnostic, MAX_FILE_SIZE, Origin, SourceMap, Span, decode}
 use crate::discover::{self, cannot_read};
 use crate::output::{self, Access};
 use crate::report::Reporter;
-use crate::{Failure, Result, loader};
+use crate::{Failure, Result, loader, project};
 
 /// The name of standard input on the command line.
 const STDIN: &str = "-";
 
 #[derive(Args)]
 pub struct Fmt {
-    /// The files to format, and folders to search for them; `-` formats standard input to standard output
-    #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
+    /// The files to format, and folders to search for them; `-` formats standard input to standard output.
+    /// The default is the project's files
+    #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath)]
     paths: Vec<PathBuf>,
 
     /// Write nothing, and fail if a file would change
@@ -29,7 +30,10 @@ pub struct Fmt {
 impl Fmt {
     pub fn execute(self, reporter: &Reporter) -> Result<()> {
         let (streams, paths): (Vec<_>, Vec<_>) = self.paths.iter().cloned().partition(|path| path == STDIN);
-        let files = discover::source_files(&paths)?;
+        let files = match self.paths.is_empty() {
+            true => discover::package_files(&project::current("<PATH>").folder)?,
+            false => discover::source_files(&paths)?,
+        };
         let outcomes = streams.first().map(|_| self.format_stream(reporter)).into_iter();
         let outcomes = outcomes.chain(files.iter().map(|path| self.format_file(path, reporter)));
         let failures = outcomes.filter_map(Result::err).map(|failure| reporter.report_failure(failure)).count();

@@ -9,7 +9,6 @@ use sparrow_ide::lsp::{self, LibraryFolder, Settings};
 
 use crate::frontend::SourceArgs;
 use crate::levels::LevelArgs;
-use crate::loader::DiskLoader;
 use crate::{Failure, Result, crash};
 
 #[derive(Args)]
@@ -30,8 +29,8 @@ impl Lsp {
         crash::survive_panics();
         let library_folder = self.sources.stdlib.clone();
         let settings = Settings {
-            library: library_folder.clone().map_or_else(|| LibraryFolder::Cache(cache()), LibraryFolder::Existing),
-            loader: Arc::new(DiskLoader { library_folder }),
+            library: library_folder.map_or_else(|| LibraryFolder::Cache(cache()), LibraryFolder::Existing),
+            loader: Arc::new(self.sources.loader()),
             options: self.sources.options(true),
             levels: self.levels.0,
         };

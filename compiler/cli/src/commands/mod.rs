@@ -6,10 +6,12 @@ mod completions;
 mod explain;
 mod fmt;
 mod lsp;
+mod new;
 mod ops;
 mod parse;
 mod run;
 mod test;
+mod update;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -32,6 +34,8 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Start a project
+    New(new::New),
     /// Make a native executable
     Build(build::Build),
     /// Build in a temporary folder, and run
@@ -48,6 +52,8 @@ pub enum Command {
     Test(test::Test),
     /// Format source files
     Fmt(fmt::Fmt),
+    /// Move the pins of git dependencies, and list the expressions that then group differently
+    Update(update::Update),
     /// Serve an editor over the Language Server Protocol
     Lsp(lsp::Lsp),
     /// Print a completion script for a shell
@@ -64,7 +70,9 @@ impl Command {
             Self::Parse(parse) => parse.execute(reporter),
             Self::Explain(explain) => explain.execute(reporter),
             Self::Ops(ops) => ops.execute(reporter),
-            Self::Test(test) => test.execute(),
+            Self::Test(test) => test.execute(reporter),
+            Self::New(new) => new.execute(),
+            Self::Update(update) => update.execute(reporter),
             Self::Fmt(fmt) => fmt.execute(reporter),
             Self::Lsp(lsp) => lsp.execute(),
             Self::Completions(completions) => completions.execute(),

@@ -36,7 +36,8 @@ pub struct Ops {
 }
 
 impl Ops {
-    pub fn execute(self, reporter: &Reporter) -> Result<()> {
+    pub fn execute(mut self, reporter: &Reporter) -> Result<()> {
+        self.sources.enter(Place::project(self.place.as_ref()).as_ref(), reporter)?;
         let mut compilation = ManuallyDrop::new(self.sources.compilation(true));
         let span = match &self.place {
             Some(place) => place.check(&mut compilation, reporter).map(|root| place.span(&compilation, root))?,

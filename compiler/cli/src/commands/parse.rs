@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use sparrow_ide::query;
+use sparrow_project::Root;
 use sparrow_sema::{Compilation, ask};
 use sparrow_syntax::print::{self, Folds};
 use sparrow_syntax::{Allowances, Ast, NodeId, Origin, SourceMap, parse_expression, parse_file};
@@ -59,7 +60,7 @@ impl Parse {
     }
 
     fn print_expression(&self, text: &str, reporter: &Reporter) -> Result<()> {
-        self.print_tree(EXPRESSION_NAME, text.into(), reporter, |compilation| {
+        self.print_tree(EXPRESSION_NAME, text.into(), Path::new(""), reporter, |compilation| {
             Some(ask::group_expression(&mut compilation.checker(), text, &self.imports))
         })
     }
@@ -67,7 +68,7 @@ impl Parse {
     fn print_file(&self, path: &Path, reporter: &Reporter) -> Result<()> {
         let name = path.to_string_lossy();
         let bytes = loader::read_source(path).map_err(|error| discover::cannot_read(path, &error))?;
-        self.print_tree(&name, bytes, reporter, |compilation| {
+        self.print_tree(&name, bytes, path.parent().unwrap_or(path), reporter, |compilation| {
             compilation.check_file(path).inspect(|&root| ask::complete_record(&mut compilation.checker(), root))
         })
     }
@@ -77,6 +78,7 @@ impl Parse {
         &self,
         name: &str,
         bytes: Vec<u8>,
+        folder: &Path,
         reporter: &Reporter,
         resolve: impl FnOnce(&mut Compilation) -> Option<NodeId>,
     ) -> Result<()> {
@@ -91,7 +93,9 @@ impl Parse {
             reporter.check(&sources, &parsed.diagnostics)?;
             return self.print(name, &ast, &sources, parsed.root, &|_| None);
         }
-        let mut compilation = ManuallyDrop::new(self.sources.compilation(true));
+        let mut flags = self.sources.clone();
+        flags.enter(Root::around(folder).as_ref(), reporter)?;
+        let mut compilation = ManuallyDrop::new(flags.compilation(true));
         let Some(root) = resolve(&mut compilation) else {
             return Err(reporter.fail(compilation.sources(), compilation.diagnostics()));
         };

@@ -11,6 +11,7 @@ use signal_hook::consts::{SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGTRAP};
 use signal_hook::low_level::signal_name;
 use sparrow_eval::{Limits, Trap};
 use sparrow_ir::Program;
+use sparrow_project::Root;
 use sparrow_sema::Lowering;
 use sparrow_syntax::{Diagnostic, Severity, SourceMap};
 
@@ -20,7 +21,7 @@ use crate::frontend::{self, SourceArgs};
 use crate::levels::LevelArgs;
 use crate::report::Reporter;
 use crate::timings::Timings;
-use crate::{Failure, Result, output};
+use crate::{Failure, Result, output, project};
 
 /// Shells report a process that a signal killed as this plus the signal's number.
 const SIGNAL_STATUS_BASE: i32 = 128;
@@ -28,13 +29,17 @@ const STDOUT_DESCRIPTOR: i32 = 1;
 
 #[derive(Args)]
 pub struct Run {
-    /// The program's main file
+    /// The program's main file; the default is the project's
     #[arg(value_hint = ValueHint::FilePath)]
-    file: PathBuf,
+    file: Option<PathBuf>,
 
     /// The program's arguments; put `--` before any that starts with `-`
     #[arg(value_name = "ARGS")]
     arguments: Vec<OsString>,
+
+    /// Kept apart, since in a project the first of them is not the file.
+    #[arg(last = true, hide = true)]
+    after_dashes: Vec<OsString>,
 
     /// Run the program in the interpreter, which checks every memory access
     #[arg(long, conflicts_with = "sanitize")]
@@ -59,8 +64,20 @@ impl Run {
     pub fn execute(mut self, reporter: &Reporter) -> Result<i32> {
         self.code.link.load_in_place = true;
         self.sources.sanitizer = self.code.sanitizer();
+        if self.file.is_none() && !self.after_dashes.is_empty() && Root::around("".as_ref()).is_none() {
+            self.file = Some(self.after_dashes.remove(0).into());
+        }
+        self.arguments.append(&mut self.after_dashes);
+        let root = project::root_for(self.file.as_deref());
+        self.sources.enter(root.as_ref(), reporter)?;
+        self.levels.add_those_of(&self.sources.project);
+        self.code.link.add_those_of(&self.sources.project);
+        let file = self.file.clone().or_else(|| project::main_file(root.as_ref()?)).ok_or_else(|| {
+            let error = Diagnostic::unplaced(Severity::Error, "no-main", "the project has no `src/main.spr` to run");
+            error.help("`sparrow test` runs a library's tests, and `sparrow run FILE` any other program")
+        })?;
         let timings = &mut Timings::default();
-        let mut compilation = self.sources.check(&self.file, timings);
+        let mut compilation = self.sources.check(&file, timings);
         let lowering = Lowering { interpreted: self.interpret, ..self.code.lowering() };
         let mut program = frontend::lower(&mut compilation, lowering, &self.levels, reporter, timings)?;
         let sources = compilation.sources();
@@ -105,7 +122,8 @@ impl Run {
     }
 
     fn program_name(&self) -> OsString {
-        self.file.with_extension("").into()
+        let of_project = || (&self.sources.project.packages[0].name).into();
+        self.file.as_ref().map_or_else(of_project, |file| file.with_extension("").into())
     }
 }
 

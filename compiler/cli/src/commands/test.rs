@@ -1,26 +1,29 @@
 //! `sparrow test`
 
+use std::collections::HashMap;
 use std::env;
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 
 use clap::{Args, ValueHint};
+use sparrow_project::Root;
 use sparrow_syntax::{Diagnostic, Severity};
 
 use crate::backend::CodeArgs;
 use crate::frontend::SourceArgs;
 use crate::levels::LevelArgs;
+use crate::report::Reporter;
 use crate::testing::{self, Processes, Report, Runner, Verdict};
-use crate::{Failure, Result, discover, output};
+use crate::{Failure, Result, discover, output, project};
 
 /// The extensions of the files that stand beside a test. Naming one means its test.
 const EXPECTATIONS: [&str; 4] = ["out", "in", "flat", "folded"];
 
 #[derive(Args)]
 pub struct Test {
-    /// The files to test, and folders to search for them
-    #[arg(value_name = "PATH", default_value = ".", value_hint = ValueHint::AnyPath)]
+    /// The files to test, and folders to search for them; the default is the project, or else the current folder
+    #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath)]
     paths: Vec<PathBuf>,
 
     /// Rewrite expected output and snapshots that no longer match
@@ -58,8 +61,9 @@ struct Tally {
 }
 
 impl Test {
-    pub fn execute(self) -> Result<()> {
-        let tests = self.find_tests()?;
+    pub fn execute(self, reporter: &Reporter) -> Result<()> {
+        let mut tests = self.find_tests()?;
+        self.open_projects(&mut tests, reporter)?;
         let runner = Runner {
             compiler: || Command::new(env::current_exe().unwrap_or_else(|_| "sparrow".into())),
             source_flags: self.sources.flags(),
@@ -81,6 +85,19 @@ impl Test {
         if failed == 0 { Ok(()) } else { Err(Failure::Reported) }
     }
 
+    /// Each test's compiler finds its project for itself, but must not spend its time limit on fetching.
+    fn open_projects(&self, tests: &mut [testing::Test], reporter: &Reporter) -> Result<()> {
+        let mut levels = HashMap::new();
+        for test in tests {
+            let Some(root) = Root::of_file(&test.path) else { continue };
+            if !levels.contains_key(&root.identity) {
+                levels.insert(root.identity.clone(), project::open(&root, &self.sources, reporter)?.levels);
+            }
+            test.manifest_levels = levels[&root.identity].clone();
+        }
+        Ok(())
+    }
+
     fn find_tests(&self) -> Result<Vec<testing::Test>> {
         let mut tests = Vec::new();
         let is_expectation =
@@ -88,7 +105,12 @@ impl Test {
         let source = |path: &PathBuf| {
             if is_expectation(path) && path.is_file() { path.with_extension("spr") } else { path.clone() }
         };
-        for file in discover::source_files(&self.paths.iter().map(source).collect::<Vec<_>>())? {
+        let files = match (&self.paths[..], Root::around("".as_ref())) {
+            ([], Some(root)) => discover::package_files(&root.folder)?,
+            ([], None) => discover::source_files(&[".".into()])?,
+            (paths, _) => discover::source_files(&paths.iter().map(source).collect::<Vec<_>>())?,
+        };
+        for file in files {
             tests.extend(testing::Test::all_of(&file)?);
         }
         if tests.is_empty() {

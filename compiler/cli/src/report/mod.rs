@@ -103,12 +103,22 @@ impl Reporter {
         }
     }
 
+    /// Tells a person what is going on. A tool that reads JSON gets nothing.
+    pub fn say(&self, text: &str) {
+        if self.format == Format::Text {
+            output::print_to_stderr(text.as_bytes());
+        }
+    }
+
     fn show(&self, sources: &SourceMap, diagnostic: &Diagnostic) {
-        let rendered = match self.format {
+        output::print_to_stderr(self.rendered(sources, diagnostic).as_bytes());
+    }
+
+    pub fn rendered(&self, sources: &SourceMap, diagnostic: &Diagnostic) -> String {
+        match self.format {
             Format::Text => text::render(sources, diagnostic, self.colored),
             Format::Json => format!("{}\n", json::render(sources, diagnostic)),
-        };
-        output::print_to_stderr(rendered.as_bytes());
+        }
     }
 }
 

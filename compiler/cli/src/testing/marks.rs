@@ -49,7 +49,7 @@ impl Session<'_> {
             return diagnostic["severity"] == "error";
         }
         let code = diagnostic["code"].as_str().unwrap_or_default();
-        match self.runner.levels.of(code) {
+        match self.runner.levels.over(&self.test.manifest_levels).of(code) {
             Some(level) => level == Level::Deny,
             None if self.directives.forbids_other_warnings => true,
             None => self.directives.expects("warning") && SETTLED_WARNINGS.contains(&code),

@@ -32,6 +32,7 @@ use crate::{Failure, discover, loader};
 #[derive(Clone)]
 pub struct Test {
     pub path: PathBuf,
+    pub manifest_levels: Levels,
     kind: Kind,
     /// What is wrong with them, if they cannot be read.
     directives: Result<Directives, String>,
@@ -86,7 +87,12 @@ impl Test {
             (Kind::Functions, !is_refused && functions::are_declared_in(&text)),
         ];
         let kinds = kinds.into_iter().chain(Tree::ALL.map(|tree| (Kind::Snapshot(tree), has(tree.extension()))));
-        let test = |(kind, _)| Self { path: path.to_owned(), kind, directives: directives.clone() };
+        let test = |(kind, _)| Self {
+            path: path.to_owned(),
+            manifest_levels: Levels::default(),
+            kind,
+            directives: directives.clone(),
+        };
         Ok(kinds.filter(|entry| entry.1).map(test).collect())
     }
 
@@ -156,6 +162,7 @@ impl Session<'_> {
         }
         // A compiler that is killed cannot remove its own temporary files.
         command.env("TMPDIR", self.scratch.path()).arg(name).args(&self.runner.source_flags);
+        command.args(self.directives.judges_diagnostics().then_some("--without-manifest-levels"));
         command
     }
 

@@ -19,9 +19,9 @@ const WITHOUT_EXAMPLE: [&str; 7] =
 fn codes_of(name: &str) -> BTreeSet<String> {
     const MAKERS: [&str; 8] =
         ["::error(", "::warning(", ".fail(", "Failure::new(", "Failure::io(", "::Error,", "::Warning,", "::Note,"];
-    const NOT_CODES: [&str; 1] = ["if-clause"];
+    const NOT_CODES: [&str; 2] = ["if-clause", "link-folders"];
     // These crates also pass codes through tuples and helpers, and have little other use for hyphenated words.
-    let any_hyphenated = matches!(name, "syntax" | "sema" | "eval" | "advice" | "lower");
+    let any_hyphenated = matches!(name, "syntax" | "sema" | "eval" | "advice" | "lower" | "project");
     let files = WalkDir::new(repository(&format!("compiler/{name}/src"))).into_iter().map(Result::unwrap);
     let mut codes = BTreeSet::new();
     for file in files.filter(|file| file.file_type().is_file() && !file.path().parent().unwrap().ends_with("print")) {

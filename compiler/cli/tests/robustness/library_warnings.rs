@@ -14,7 +14,10 @@ use crate::support::{Sandbox, repository};
 /// What is said about the library in `folder` when these modules of it are checked whole, and then `program`.
 fn complaints(folder: &Path, modules: &[&str], program: &Path) -> Vec<String> {
     let options = Options { warns_in_library: true, is_trial: true, ..SourceArgs::default().options(false) };
-    let mut compilation = sparrow_advice::compilation(DiskLoader { library_folder: Some(folder.into()) }, options);
+    let mut compilation = sparrow_advice::compilation(
+        DiskLoader { library_folder: Some(folder.into()), ..DiskLoader::default() },
+        options,
+    );
     modules.iter().for_each(|module| _ = ask::check_library_module(&mut compilation.checker(), module).unwrap());
     compilation.check_file(program).unwrap();
     let sources = compilation.sources();

@@ -36,12 +36,13 @@ pub struct Analysis {
 impl Analysis {
     /// `None` if the compiler cannot even start, as without a library.
     pub fn new(workspace: &Workspace, uri: &Uri, extent: Extent) -> Option<Self> {
+        let (mut workspace, path) = (workspace.clone(), convert::path(uri));
+        let project_problem = workspace.enter_project_of(&path).err();
         let (loader, options) = (workspace.clone(), workspace.options.clone());
         let mut compilation = match extent {
             Extent::Program => sparrow_advice::compilation(loader, Options { defers_fixes: true, ..options }),
             _ => Compilation::new(Rc::new(loader), Rc::new(NoAdvice), Options { record: true, ..options }),
         };
-        let path = convert::path(uri);
         let root = match (workspace.library.module_at(&workspace.key(&path)), extent) {
             (Some(module), _) if workspace.library(module).is_some() => {
                 ask::check_library_module(&mut compilation.checker(), module)
@@ -61,7 +62,15 @@ impl Analysis {
             ask::complete_record(&mut compilation.checker(), root);
             walk(compilation.ast(), root, &|it| compilation.record().folded(it))
         });
-        Some(Self { workspace: workspace.clone(), compilation, file, nodes })
+        if let Some(problem) = project_problem {
+            // The imports that fail for it would only hide it.
+            ask::revise_diagnostics(&mut compilation.checker(), |_, diagnostics| {
+                diagnostics.retain(|it| it.code != "unknown-module");
+                diagnostics.insert(0, *problem);
+                false
+            });
+        }
+        Some(Self { workspace, compilation, file, nodes })
     }
 
     pub fn source(&self) -> &SourceFile {

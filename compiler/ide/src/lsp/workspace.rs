@@ -9,8 +9,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use lsp_types::Uri;
 use rustc_hash::FxHashSet;
 use sparrow_advice::Levels;
+use sparrow_project::{Project, Reader, Root};
 use sparrow_sema::{Loader, Options};
-use sparrow_syntax::{Origin, SourceFile, SourceMap};
+use sparrow_syntax::{Diagnostic, Origin, SourceFile, SourceMap};
 
 use super::library::Library;
 use super::{Settings, convert};
@@ -61,6 +62,22 @@ impl Workspace {
     pub fn new(Settings { loader, options, levels, library }: Settings) -> Self {
         let library = Arc::new(Library::new(library, &*loader));
         Self { disk: loader, options, levels, library, documents: BTreeMap::new(), consulted: Consulted::default() }
+    }
+
+    /// Takes the packages and the levels of the project that holds `file`, if one does. Nothing is fetched.
+    pub fn enter_project_of(&mut self, file: &Path) -> Result<(), Box<Diagnostic>> {
+        let Some(root) = Root::of_file(file) else { return Ok(()) };
+        let mut reader = Reader::new(self);
+        let resolved = root.resolve_offline(&mut reader).map_err(|mut problem| {
+            // Its places are in other sources than those of the check.
+            if let Some(label) = std::mem::take(&mut problem.labels).first() {
+                problem.message = format!("at {}: {}", reader.sources.place(label.span), problem.message);
+            }
+            problem
+        });
+        let project = resolved.as_ref().map_or_else(|_| root.alone(), Project::clone);
+        (self.options.packages, self.levels) = (project.packages, self.levels.over(&project.levels));
+        resolved.map(drop)
     }
 
     /// The same for every spelling of a path, even of a file that has never been saved.

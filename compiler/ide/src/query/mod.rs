@@ -7,6 +7,7 @@ mod copies;
 mod declarations;
 mod explanation;
 mod fixities;
+mod groupings;
 mod names;
 mod operators;
 mod places;
@@ -20,6 +21,7 @@ pub use self::explanation::{
     Checking, Explanation, GenericInstance, MAX_EXPLAINED_NODES, Refusal, Tree, TreeKind, explain,
 };
 pub use self::fixities::{Associativity, OperatorFixity};
+pub use self::groupings::{Grouping, groupings};
 pub use self::names::{NameUse, import_leading_to, imported_file, kind_of_name, members_of, name_use, names_at};
 pub use self::operators::{Operator, OperatorTable, Overload, TypeChoices, operator_table};
 pub use self::places::grouping_diagnostics;

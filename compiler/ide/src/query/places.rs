@@ -5,7 +5,8 @@ use sparrow_sema::{Checker, Compilation};
 use sparrow_syntax::{Diagnostic, Span};
 
 /// The codes of the errors after which a grouping cannot be trusted.
-const GROUPING_CODES: [&str; 12] = [
+const GROUPING_CODES: [&str; 13] = [
+    "ambiguous-module",
     "bad-fixity",
     "broken-library",
     "cannot-read",

@@ -63,6 +63,11 @@ pub enum Finding<'a> {
         searched: &'a [PathBuf],
         span: Span,
     },
+    AmbiguousModule {
+        path: &'a str,
+        packages: &'a [String],
+        span: Span,
+    },
     UnknownModifier {
         span: Span,
         known: &'a [&'a str],

@@ -6,6 +6,7 @@ mod imports;
 mod lookup;
 mod modules;
 mod prelude;
+mod search;
 
 pub use self::declare::{add_decl, declare_unusable, new_decl, postpone};
 pub use self::imports::{
@@ -16,6 +17,7 @@ pub use self::modules::{load_library_module, load_main_module, load_text};
 pub use self::prelude::{
     convenience_scope, is_in_prelude, library_declaration, load_prelude, lookup_convenience, prelude,
 };
+pub use self::search::{Package, SOURCE_FOLDER, import_name};
 
 use std::path::PathBuf;
 

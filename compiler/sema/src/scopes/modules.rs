@@ -1,4 +1,4 @@
-//! Finding, reading and parsing files.
+//! Reading and parsing files.
 
 use std::path::{Path, PathBuf};
 
@@ -10,20 +10,22 @@ use sparrow_syntax::{Diagnostic, FileId, Node, NodeId, Origin, Severity, Span, S
 
 use super::declare::add_decl;
 use super::imports::{add_import, give_sources};
+use super::search::{self, Found, Wanted};
 use crate::errors::Finding;
 use crate::reach::Job;
 use crate::{Checker, declarations, reach};
 
 pub fn load_main_module(cx: &mut Checker, path: &Path) -> Option<ModuleId> {
     let identity = cx.parts.loader.identity(path).unwrap_or_else(|| path.to_owned());
-    cx.hir.main_module = load_user_module(cx, path, identity, None);
+    let home = search::home_of(cx, path, &identity, OWN_PACKAGE);
+    cx.hir.main_module = load_user_module(cx, path, identity, home, None);
     cx.main_module
 }
 
 /// A main module that exists only as `text`.
 pub fn load_text(cx: &mut Checker, name: &str, text: String) -> ModuleId {
     let file = cx.hir.sources.add(name, text, Origin::User);
-    add_module(cx, file, Origin::User, PathBuf::new())
+    add_module(cx, file, Origin::User, search::home_of_text(cx))
 }
 
 /// The top scope of the module that an import names. A backend file has none.
@@ -31,17 +33,26 @@ pub fn import_module(cx: &mut Checker, written: NodeId) -> Option<ScopeId> {
     let span = cx.span(written);
     let relative = import_path(cx, written)?;
     let importer = cx.scopes[cx.scope].module;
-    let module = match find_user_file(cx, importer, &relative) {
-        Some((path, _)) if path.extension().is_some_and(|extension| extension == "llvm") => {
+    let is_quoted = matches!(cx.ast.node(written), Node::Literal(_));
+    let module = match search::find(cx, importer, Wanted { path: &relative, is_quoted }) {
+        Found::File { path, .. } if path.extension().is_some_and(|extension| extension == "llvm") => {
             let bytes = read_file(cx, &path, Some(span))?;
             cx.hir.backend_code.push((String::from_utf8_lossy(&bytes).into_owned(), span));
             return Some(cx.hir.new_scope(ScopeKind::Package, cx.scope));
         }
-        Some((path, identity)) => load_user_module(cx, &path, identity, Some(span))?,
-        None => load_library_module(cx, &relative).or_else(|| {
-            cx.report_as(Finding::MissingModule { path: &relative, searched: &search_folders(cx, importer), span });
+        Found::File { path, identity } => {
+            let home = search::home_of(cx, &path, &identity, cx.modules[importer].home.package);
+            load_user_module(cx, &path, identity, home, Some(span))?
+        }
+        Found::Library => load_library_module(cx, &relative).or_else(|| {
+            let searched = &search::searched_folders(cx, importer);
+            cx.report_as(Finding::MissingModule { path: &relative, searched, span });
             None
         })?,
+        Found::Several(packages) => {
+            cx.report_as(Finding::AmbiguousModule { path: &relative, packages: &packages, span });
+            return None;
+        }
     };
     cx.hir.modules[importer].imports.push((span.start, module));
     Some(cx.modules[module].scope)
@@ -58,28 +69,6 @@ fn import_path(cx: &Checker, written: NodeId) -> Option<String> {
         Node::Literal(Literal::String(text)) => Some(String::from_utf8_lossy(cx.ast.text(text)).into_owned()),
         _ => Some(dotted(cx, written)? + ".spr"),
     }
-}
-
-fn search_folders(cx: &Checker, importer: ModuleId) -> Vec<PathBuf> {
-    let Module { origin, folder, .. } = &cx.modules[importer];
-    // A user's `math.spr` must not stand in for the library's inside the library.
-    if *origin == Origin::Library {
-        return Vec::new();
-    }
-    let mut folders = vec![folder.clone(), PathBuf::new()];
-    folders.dedup();
-    folders.extend(cx.parts.options.include_folders.iter().cloned());
-    folders
-}
-
-fn find_user_file(cx: &Checker, importer: ModuleId, relative: &str) -> Option<(PathBuf, PathBuf)> {
-    let paths = search_folders(cx, importer).into_iter().map(|folder| folder.join(relative));
-    let mut files = paths.filter_map(|path| cx.parts.loader.identity(&path).map(|identity| (path, identity)));
-    // A program called `test.spr` that imports `test` means the library's.
-    files.find(|(_, identity)| {
-        cx.parts.scopes.by_identity.get(identity) != Some(&Some(importer))
-            || cx.parts.loader.library(relative).is_none()
-    })
 }
 
 fn read_file(cx: &mut Checker, path: &Path, imported_at: Option<Span>) -> Option<Vec<u8>> {
@@ -104,7 +93,13 @@ fn read_file(cx: &mut Checker, path: &Path, imported_at: Option<Span>) -> Option
     }
 }
 
-fn load_user_module(cx: &mut Checker, path: &Path, identity: PathBuf, imported_at: Option<Span>) -> Option<ModuleId> {
+fn load_user_module(
+    cx: &mut Checker,
+    path: &Path,
+    identity: PathBuf,
+    home: Home,
+    imported_at: Option<Span>,
+) -> Option<ModuleId> {
     if let Some(&module) = cx.parts.scopes.by_identity.get(&identity) {
         return module;
     }
@@ -116,7 +111,7 @@ fn load_user_module(cx: &mut Checker, path: &Path, identity: PathBuf, imported_a
         return None;
     }
     cx.parts.scopes.by_identity.insert(identity, Some(cx.modules.next_id()));
-    Some(add_module(cx, file, Origin::User, path.parent().map(Path::to_owned).unwrap_or_default()))
+    Some(add_module(cx, file, Origin::User, home))
 }
 
 pub fn load_library_module(cx: &mut Checker, path: &str) -> Option<ModuleId> {
@@ -127,10 +122,10 @@ pub fn load_library_module(cx: &mut Checker, path: &str) -> Option<ModuleId> {
     let shown_as = if cx.options().warns_in_library { Origin::User } else { Origin::Library };
     let file = cx.hir.sources.add(format!("<stdlib>/{path}"), text, shown_as);
     cx.parts.scopes.by_library_path.insert(path.to_owned(), cx.modules.next_id());
-    Some(add_module(cx, file, Origin::Library, PathBuf::new()))
+    Some(add_module(cx, file, Origin::Library, Home::default()))
 }
 
-fn add_module(cx: &mut Checker, file: FileId, origin: Origin, folder: PathBuf) -> ModuleId {
+fn add_module(cx: &mut Checker, file: FileId, origin: Origin, home: Home) -> ModuleId {
     cx.options().cancellation.unwind_if_cancelled();
     let source = cx.hir.sources.file(file);
     crash_site::register_file(file, source);
@@ -139,7 +134,7 @@ fn add_module(cx: &mut Checker, file: FileId, origin: Origin, folder: PathBuf) -
     cx.report_syntax(parsed.diagnostics);
     let module = cx.modules.next_id();
     let scope = module_scope(cx, module, root);
-    cx.hir.modules.push(Module { scope, root, origin, folder, imports: Vec::new() });
+    cx.hir.modules.push(Module { scope, root, origin, home, imports: Vec::new() });
     import_prelude(cx, scope, Span::new(file, 0, 0));
     if origin == Origin::Library {
         declare_module(cx, module);
