@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 
 # gcc brings the sanitizers' libraries, which belong to its version.
 build_packages=(gcc g++ libc6-dev llvm-22-dev libpolly-22-dev libzstd-dev zlib1g-dev)
-test_packages=(git valgrind gdb make ninja-build neovim locales)
+test_packages=(git valgrind gdb make ninja-build neovim locales chromium)
 bench_packages=(clang-22)
 
 usage() {

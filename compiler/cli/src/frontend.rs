@@ -53,6 +53,10 @@ pub struct SourceArgs {
     /// It has no packages for a lone file.
     #[arg(skip)]
     pub project: Project,
+
+    /// See [`DiskLoader::stand_in`].
+    #[arg(skip)]
+    pub stand_in: Option<(PathBuf, PathBuf)>,
 }
 
 fn parse_define(text: &str) -> std::result::Result<(String, Option<String>), &'static str> {
@@ -81,6 +85,7 @@ impl SourceArgs {
             sanitizer: _,
             without_manifest_levels: _,
             project: _,
+            stand_in: _,
         } = self;
         let mut flags: Vec<_> = include_folders.iter().flat_map(|folder| folder_flag("-I", folder)).collect();
         flags.extend(stdlib.iter().flat_map(|folder| folder_flag("--stdlib", folder)));
@@ -102,7 +107,7 @@ impl SourceArgs {
     }
 
     pub fn loader(&self) -> DiskLoader {
-        DiskLoader { library_folder: self.stdlib.clone(), is_silent: false }
+        DiskLoader { library_folder: self.stdlib.clone(), is_silent: false, stand_in: self.stand_in.clone() }
     }
 
     /// A compilation with no files yet. `record` asks it to keep how each expression was resolved.

@@ -17,6 +17,8 @@ pub struct DiskLoader {
     pub library_folder: Option<PathBuf>,
     /// Whether to drop what compile-time code prints.
     pub is_silent: bool,
+    /// A path that need not exist, and the file that is read in its place.
+    pub stand_in: Option<(PathBuf, PathBuf)>,
 }
 
 /// Reads no more than it takes to see that a file is too large, since a device may be endless.
@@ -30,7 +32,7 @@ pub fn read_source(path: &Path) -> io::Result<Vec<u8>> {
 
 impl Loader for DiskLoader {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        read_source(path)
+        read_source(self.stand_in.as_ref().filter(|(name, _)| name == path).map_or(path, |(_, file)| file))
     }
 
     fn identity(&self, path: &Path) -> Option<PathBuf> {

@@ -1,7 +1,8 @@
-//! Tools for people who read and write Sparrow: `explain`, `ops` and the language server.
+//! Tools for people who read and write Sparrow: `explain`, `ops`, `doc` and the language server.
 //!
 //! Everything else here presents what [`query`] answers. Nothing here groups or resolves.
 
+pub mod doc;
 pub mod explain;
 pub mod lsp;
 pub mod ops;

@@ -47,6 +47,10 @@ pub struct Build {
     #[arg(long, value_name = "FILE", hide = true)]
     test_list: Option<PathBuf>,
 
+    /// Read the main file's text from FILE, for the examples of `sparrow test`
+    #[arg(long, value_name = "FILE", hide = true)]
+    text_from: Option<PathBuf>,
+
     /// Print how long each phase took
     #[arg(long)]
     timings: bool,
@@ -76,6 +80,7 @@ enum Emit {
 impl Build {
     pub fn execute(mut self, reporter: &Reporter) -> Result<()> {
         self.sources.sanitizer = self.code.sanitizer();
+        self.sources.stand_in = self.file.clone().zip(self.text_from.take());
         let root = project::root_for(self.file.as_deref());
         self.sources.enter(root.as_ref(), reporter)?;
         self.levels.add_those_of(&self.sources.project);

@@ -3,6 +3,7 @@
 mod build;
 mod check;
 mod completions;
+mod doc;
 mod explain;
 mod fmt;
 mod lsp;
@@ -52,6 +53,8 @@ pub enum Command {
     Test(test::Test),
     /// Format source files
     Fmt(fmt::Fmt),
+    /// Write the documentation of a package, or of the standard library, as web pages
+    Doc(doc::Doc),
     /// Move the pins of git dependencies, and list the expressions that then group differently
     Update(update::Update),
     /// Serve an editor over the Language Server Protocol
@@ -72,6 +75,7 @@ impl Command {
             Self::Ops(ops) => ops.execute(reporter),
             Self::Test(test) => test.execute(reporter),
             Self::New(new) => new.execute(),
+            Self::Doc(doc) => doc.execute(reporter),
             Self::Update(update) => update.execute(reporter),
             Self::Fmt(fmt) => fmt.execute(reporter),
             Self::Lsp(lsp) => lsp.execute(),

@@ -4,6 +4,7 @@
 //! `docs/testing.md` describes the kinds of test.
 
 mod directives;
+mod examples;
 mod expectation;
 mod functions;
 mod marks;
@@ -18,6 +19,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use sparrow_advice::Levels;
+use sparrow_ide::doc::{self, Example};
+use sparrow_project::Root;
 use sparrow_syntax::decode;
 
 use self::directives::Directives;
@@ -38,12 +41,13 @@ pub struct Test {
     directives: Result<Directives, String>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 enum Kind {
     Program,
     Diagnostics,
     Functions,
     Snapshot(Tree),
+    Example(Example),
 }
 
 pub enum Verdict {
@@ -87,6 +91,9 @@ impl Test {
             (Kind::Functions, !is_refused && functions::are_declared_in(&text)),
         ];
         let kinds = kinds.into_iter().chain(Tree::ALL.map(|tree| (Kind::Snapshot(tree), has(tree.extension()))));
+        // Outside a project, a fence with no language may hold anything.
+        let is_run = |example: &Example| !is_refused && (example.is_labelled || Root::of_file(path).is_some());
+        let kinds = kinds.chain(doc::examples(&text).into_iter().filter(is_run).map(|it| (Kind::Example(it), true)));
         let test = |(kind, _)| Self {
             path: path.to_owned(),
             manifest_levels: Levels::default(),
@@ -104,16 +111,20 @@ impl Test {
             Kind::Diagnostics => "warnings",
             Kind::Functions => "test functions",
             Kind::Snapshot(tree) => tree.description(),
+            Kind::Example(_) => "example",
         }
     }
 
     /// Whether optimisation could change its verdict.
     pub fn generates_code(&self) -> bool {
-        matches!(self.kind, Kind::Program | Kind::Functions)
+        matches!(self.kind, Kind::Program | Kind::Functions | Kind::Example(_))
     }
 
     fn name(&self, subject: &str) -> String {
-        format!("{}: {subject}", self.path.display())
+        match &self.kind {
+            Kind::Example(example) => format!("{}:{}: {subject}", self.path.display(), example.line),
+            _ => format!("{}: {subject}", self.path.display()),
+        }
     }
 
     fn file_name(&self) -> String {
@@ -143,6 +154,7 @@ impl Runner {
         let reports = test.directives.as_ref().map_err(String::clone).and_then(|directives| {
             let session = Session { runner: self, test, directives, scratch: Temporary::folder().map_err(reason)? };
             match test.kind {
+                Kind::Example(ref example) => session.example(example).map(single),
                 Kind::Program => session.program().map(single),
                 Kind::Diagnostics => session.diagnostics().map(single),
                 Kind::Snapshot(tree) => session.snapshot(tree).map(single),
@@ -167,7 +179,11 @@ impl Session<'_> {
     }
 
     fn run_compiler(&self, command: &mut Command) -> Result<Finished, String> {
-        command.arg("--").arg(self.test.path.file_name().unwrap_or_default());
+        let mut file = self.test.path.file_name().unwrap_or_default().to_owned();
+        if let Kind::Example(_) = self.test.kind {
+            file.push(" (example)");
+        }
+        command.arg("--").arg(file);
         self.runner.processes.run(command, None).map_err(|problem| format!("the compiler {problem}"))
     }
 

@@ -1,6 +1,7 @@
 //! Projects from end to end. Every repository is a local one that its test makes.
 
 mod commands;
+mod documentation;
 mod editor;
 mod fetching;
 mod formats;

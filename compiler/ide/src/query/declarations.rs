@@ -182,7 +182,7 @@ fn documented(hir: &Program, name: Symbol, kind: DeclarationKind, signature: Str
 }
 
 /// The `///` lines above the line of `name`. Lines of modifiers may stand between.
-pub(super) fn documentation_of(hir: &Program, name: Span) -> String {
+pub(crate) fn documentation_of(hir: &Program, name: Span) -> String {
     let text = &hir.sources.file(name.file).text;
     let mut lines = text.get(..name.start as usize).unwrap_or_default().rsplit('\n');
     let indentation = |line: &str| line.len() - line.trim_start().len();

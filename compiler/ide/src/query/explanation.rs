@@ -155,7 +155,7 @@ pub(super) fn generic_instance(hir: &Program, at: Context) -> Option<GenericInst
 }
 
 /// For each parameter of the instance around `scope`: the type that it is, or else the type that it has.
-pub(super) fn instance_arguments(hir: &Program, scope: ScopeId) -> Vec<(DeclId, String)> {
+pub(crate) fn instance_arguments(hir: &Program, scope: ScopeId) -> Vec<(DeclId, String)> {
     let Some(instance) = hir.scopes[scope].instantiation else { return Vec::new() };
     let own = hir.scope_chain(scope).take_while(|&it| hir.scopes[it].instantiation == Some(instance)).last();
     let argument = |&(_, decl): &(_, DeclId)| match hir.decls[decl].kind {

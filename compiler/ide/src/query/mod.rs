@@ -16,7 +16,9 @@ mod resolution;
 pub use sparrow_sema::ask::Form;
 
 pub use self::copies::Transfer;
+pub(crate) use self::declarations::documentation_of;
 pub use self::declarations::{Declaration, DeclarationKind};
+pub(crate) use self::explanation::instance_arguments;
 pub use self::explanation::{
     Checking, Explanation, GenericInstance, MAX_EXPLAINED_NODES, Refusal, Tree, TreeKind, explain,
 };
@@ -24,5 +26,6 @@ pub use self::fixities::{Associativity, OperatorFixity};
 pub use self::groupings::{Grouping, groupings};
 pub use self::names::{NameUse, import_leading_to, imported_file, kind_of_name, members_of, name_use, names_at};
 pub use self::operators::{Operator, OperatorTable, Overload, TypeChoices, operator_table};
+pub(crate) use self::operators::{operator_named_by, operator_table_in};
 pub use self::places::grouping_diagnostics;
 pub use self::resolution::{Conclusion, Considered, Location, LookupStep, Resolution, Verdict};

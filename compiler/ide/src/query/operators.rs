@@ -64,7 +64,12 @@ struct Places {
 /// `only` has any, those.
 pub fn operator_table(cx: &mut Checker, place: Span, only: &[String]) -> Option<OperatorTable> {
     let scope = scope_at(cx, place)?;
-    Some(ask::ask_in(cx, scope, |cx| {
+    Some(operator_table_in(cx, scope, place, only))
+}
+
+/// Like [`operator_table`], for a scope that is known without a record.
+pub(crate) fn operator_table_in(cx: &mut Checker, scope: ScopeId, place: Span, only: &[String]) -> OperatorTable {
+    ask::ask_in(cx, scope, |cx| {
         let around: Vec<ScopeId> = cx.scope_chain(scope).collect();
         let visible = all_names_in(cx, &around);
         let places = operator_places(cx, &visible, place);
@@ -85,7 +90,7 @@ pub fn operator_table(cx: &mut Checker, place: Span, only: &[String]) -> Option<
         let section = |it: &Operator| (it.fixity.is_pattern, matches!(it.fixity.form, Form::Brackets | Form::Index));
         operators.sort_by(|a, b| level(b).total_cmp(&level(a)).then(section(a).cmp(&section(b))));
         OperatorTable { operators, default: operator_fixity(cx, sym::DEFAULT_LEVEL, Form::Infix, place) }
-    }))
+    })
 }
 
 fn operator_places(cx: &mut Checker, visible: &[Symbol], place: Span) -> Places {
@@ -244,7 +249,7 @@ fn summary(types: &[String], places: &Places) -> Vec<String> {
 }
 
 /// The operator that a declaration of `name` gives a meaning or a fixity, if it is plainly meant as one.
-fn operator_named_by(name: &str) -> Option<&str> {
+pub(crate) fn operator_named_by(name: &str) -> Option<&str> {
     let configured = || {
         let rest = name.strip_prefix("oper_")?;
         SETTINGS.iter().find_map(|setting| rest.strip_prefix(setting)?.strip_prefix('_'))
