@@ -8,6 +8,7 @@ mod formats;
 mod imports;
 #[path = "../support/mod.rs"]
 mod support;
+mod tutorial;
 
 use std::fs;
 
