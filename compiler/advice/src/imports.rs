@@ -81,7 +81,11 @@ pub(crate) fn with_imports(
         return diagnostic;
     }
     let modules = modules_with(cx, advice, names);
-    let (written, another) = (cx.quote(span), if is_unknown { "" } else { "another " });
+    let (written, another) = match (cx.quote(span), names.last()) {
+        // The place of a pair of brackets is the opening one.
+        (open, Some(pair)) if pair.as_str().starts_with(&open) && pair.as_str() != open => (pair.to_string(), ""),
+        (written, _) => (written, if is_unknown { "" } else { "another " }),
+    };
     for (index, module) in modules.iter().take(MOST_MODULES_TRIED).enumerate() {
         let Some(change) = line_at_top(cx, span.file, &format!("import {module}")) else { break };
         let title = format!("the library has {another}`{written}`; add `import {module}`");

@@ -58,6 +58,7 @@ impl Lowerer<'_> {
 
         let mut thunk = Lowerer::new(self.source, self.target, span);
         thunk.enter_frame(Frame { blamed, ..Frame::default() }, argument);
+        thunk.frame().savings = self.frames[frame].savings.clone();
         let mut fields = Vec::new();
         let mut capture = |thunk: &mut Lowerer<'_>, scalar: Scalar, value: Operand| {
             fields.push((scalar, value));

@@ -51,7 +51,7 @@ impl Lowerer<'_> {
         let mut temporaries = Vec::new();
         for temporary in self.temporaries_in(argument) {
             let destructor = match self.hir().expr(temporary).kind {
-                ExprKind::Temporary(_) => self.destructor(self.hir().ty(temporary), span),
+                ExprKind::Temporary(_) => self.destructor_of_object(temporary, self.hir().ty(temporary), span),
                 _ => None,
             };
             temporaries.push((temporary, destructor.filter(|_| !self.keeps_temporaries)));

@@ -8,7 +8,7 @@ use crate::support::{Sandbox, repository};
 /// `StringRef(n)`, and the `+` that is built on it, are the only allocations that the library never frees.
 const SUPPRESSIONS: &str = "{\n StringRef\n Memcheck:Leak\n fun:calloc\n src:stringRef.spr\n}\n";
 
-const VALGRIND: &str = "valgrind --quiet --error-exitcode=99 --leak-check=full --show-leak-kinds=all \
+const VALGRIND: &str = "valgrind --quiet --fair-sched=yes --error-exitcode=99 --leak-check=full --show-leak-kinds=all \
     --errors-for-leak-kinds=all --suppressions=allowed";
 
 fn check(case: &str) {

@@ -37,7 +37,7 @@ pub enum Obstacle {
     /// The program asks a container for its capacity.
     ShowsRoom,
     NotAsked,
-    /// It is in a lazy argument, or in a function that is too large to follow.
+    /// Its function is too large to follow.
     Intricate,
 }
 
@@ -66,7 +66,6 @@ impl Planner<'_> {
                 None => Fate::Copied(match mobility {
                     Mobility::Watched => Obstacle::Watched,
                     _ if pass.holder == Holder::Other => Obstacle::NotOwned,
-                    _ if pass.is_near_lazy => Obstacle::Intricate,
                     Mobility::Movable if self.known.thrift == Thrift::Asked => Obstacle::NotAsked,
                     Mobility::Movable if self.known.shows_room => Obstacle::ShowsRoom,
                     _ => Obstacle::Watched,

@@ -29,8 +29,6 @@ pub struct Pass {
     /// What the argument is, or is a field of.
     pub whole: ExprId,
     pub holder: Holder,
-    /// Whether it is in a lazy argument, or stands beside one.
-    pub is_near_lazy: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -76,11 +74,11 @@ fn only_call(hir: &Program, build: ExprId) -> Option<ExprId> {
     let arguments = hir.list(arguments);
     let builds_destination = !hir.ty(build).is_void()
         || arguments.first().is_some_and(|&it| hir.expr(hir.without_retyping(it)).kind == ExprKind::Destination);
-    (builds_destination && !has_lazy(hir, arguments)).then_some(build)
+    (builds_destination && lazy_count(hir, arguments) == 0).then_some(build)
 }
 
-fn has_lazy(hir: &Program, arguments: &[ExprId]) -> bool {
-    arguments.iter().any(|&argument| hir.ty(argument).is_lazy())
+fn lazy_count(hir: &Program, arguments: &[ExprId]) -> usize {
+    arguments.iter().filter(|&&argument| hir.ty(argument).is_lazy()).count()
 }
 
 fn whole_of(hir: &Program, mut place: ExprId) -> ExprId {
@@ -97,18 +95,17 @@ fn find_survey(hir: &Program, function: FunctionId, body: ExprId) -> Survey {
     let mut survey = Survey { results: Some(Vec::new()), ..Survey::default() };
     let (mut pending, mut declared) = (vec![(body, false)], FxHashSet::default());
     for _ in 0..MOST_NODES {
-        let Some((expr, mut is_lazy)) = pending.pop() else {
+        let Some((expr, mut is_unordered)) = pending.pop() else {
             for pass in &mut survey.passes {
                 pass.holder = holder_of(hir, function, pass.whole, &declared);
             }
             return survey;
         };
         let mut built = |ty: Type, build| {
-            let call = only_call(hir, build).filter(|_| !is_lazy && is_aggregate(hir, ty));
+            let call = only_call(hir, build).filter(|_| !is_unordered && is_aggregate(hir, ty));
             survey.objects.extend(call.map(|call| Built { node: expr, ty: ty.plain(), call }));
         };
         match hir.expr(expr).kind {
-            ExprKind::Defer(_) => is_lazy = true,
             ExprKind::Temporary(build) => built(hir.ty(expr), build),
             ExprKind::Declare { local, build } => {
                 declared.extend(is_aggregate(hir, hir.locals[local].ty).then_some(local));
@@ -121,24 +118,25 @@ fn find_survey(hir: &Program, function: FunctionId, body: ExprId) -> Survey {
                     }
                     _ => None,
                 });
-                match (call.filter(|_| !is_lazy), &mut survey.results) {
+                match (call.filter(|_| !is_unordered), &mut survey.results) {
                     (Some(call), Some(results)) => results.push(call),
                     (_, results) => *results = None,
                 }
             }
             ExprKind::Call { function: callee, arguments } => {
                 let (call, arguments, holder) = (expr, hir.list(arguments), Holder::Other);
+                // Two lazy arguments run in any order, so the trace cannot show what happens during a loan.
+                is_unordered |= lazy_count(hir, arguments) > 1;
                 for (position, &argument) in arguments.iter().enumerate().take(Positions::BITS as usize) {
                     let (ty, whole) = (hir.ty(argument), whole_of(hir, argument));
                     if ty.is_place() && !ty.is_lazy() && is_aggregate(hir, ty) {
-                        let is_near_lazy = is_lazy || has_lazy(hir, arguments);
-                        survey.passes.push(Pass { call, callee, position, argument, whole, holder, is_near_lazy });
+                        survey.passes.push(Pass { call, callee, position, argument, whole, holder });
                     }
                 }
             }
             _ => {}
         }
-        hir.for_each_child(expr, |child| pending.push((child, is_lazy)));
+        hir.for_each_child(expr, |child| pending.push((child, is_unordered)));
     }
     Survey::default()
 }
@@ -203,7 +201,7 @@ impl Planner<'_> {
             Holder::Parameter(_, position) => position < Positions::BITS as usize && dying >> position & 1 != 0,
             holder => holder != Holder::Other,
         };
-        let passes = survey.passes.iter().copied().filter(|pass| is_own(pass) && !pass.is_near_lazy);
+        let passes = survey.passes.iter().copied().filter(|pass| is_own(pass));
         passes.filter(|pass| self.may_be_moved(pass) && self.copies(pass.callee, pass.position)).collect()
     }
 

@@ -57,7 +57,7 @@ fn why_copied(obstacle: Obstacle, ty: &str) -> String {
         Obstacle::NeededByCallee => "the function still needs it after making its copy",
         Obstacle::ShowsRoom => "the program asks for a capacity, which a move would change",
         Obstacle::NotAsked => "moves are turned off",
-        Obstacle::Intricate => "moves are not followed into a lazy argument, or through a vast function",
+        Obstacle::Intricate => "this function is too large to follow",
     }
     .to_owned()
 }

@@ -62,7 +62,9 @@ fn lower_from_roots(cx: &mut Checker, options: Lowering, start: Span) -> Option<
         let handler = library_function(source.cx, path, "reportFailure")?;
         image.add_failure_handler(&mut source, handler)?;
     }
-    let modules = source.cx.modules.ids().collect();
+    // The order in which they were loaded depends on who asked first.
+    let mut modules: Vec<ModuleId> = source.cx.modules.ids().collect();
+    modules.sort_by_key(|&module| &source.cx.sources.file(source.cx.modules[module].file(&source.cx.ast)).name);
     let library = startup_items(source.cx, modules, Origin::Library);
     image.finish(&mut source, &library)
 }
