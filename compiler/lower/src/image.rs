@@ -7,7 +7,7 @@ use sparrow_syntax::Span;
 
 use crate::linker::GlobalKey;
 use crate::source::Source;
-use crate::startup::{Startup, after_what_they_need};
+use crate::startup::{Startup, after_what_they_need, in_library_order};
 use crate::{Lowerer, Target, lower_function};
 
 /// What a program starts from.
@@ -122,13 +122,10 @@ impl Image {
         }
     }
 
-    /// `library` has the library's globals in the order in which they are built.
-    pub fn finish(self, source: &mut dyn Source, library: &[Startup]) -> Option<ir::Program> {
+    pub fn finish(self, source: &mut dyn Source) -> Option<ir::Program> {
         let Self { target, span, main, failure_handler, .. } = self;
-        let startups = library.iter().filter_map(|item| match item {
-            Startup::Global(global) => self.library_startups.get(global).copied(),
-            Startup::Call { .. } => None,
-        });
+        let library = in_library_order(source, self.library_startups.keys().copied().collect());
+        let startups = library.iter().map(|global| self.library_startups[global]);
         let startups = self.prepare.into_iter().chain(startups).chain(self.user_startup);
         let startups: Vec<_> = startups.chain(self.table_startups.into_iter().rev()).collect();
         let entry = Lowerer::new(source, target, span).entry(&startups, main, span)?;

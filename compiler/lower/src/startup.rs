@@ -44,6 +44,26 @@ pub(crate) fn after_what_they_need(source: &mut dyn Source, items: &[Startup]) -
     ordering.done
 }
 
+/// The library's `globals`, each after those that its construction and destruction can reach, and otherwise in the order
+/// of their places. Imports would not do, as which of them have been loaded depends on the program.
+pub(crate) fn in_library_order(source: &mut dyn Source, mut globals: Vec<GlobalId>) -> Vec<GlobalId> {
+    let hir = source.program();
+    let place = |global: GlobalId| hir.globals[global].span;
+    globals.sort_by_key(|&global| (&hir.sources.file(place(global).file).name, place(global).start, global));
+    let (mut order, mut begun) = (Vec::new(), FxHashSet::default());
+    let mut pending: Vec<(GlobalId, bool)> = globals.iter().rev().map(|&global| (global, false)).collect();
+    while let Some((global, has_needs_placed)) = pending.pop() {
+        if has_needs_placed {
+            order.push(global);
+        } else if begun.insert(global) {
+            pending.push((global, true));
+            let reached = Ordering::default().globals_reached(source, Startup::Global(global), false);
+            pending.extend(globals.iter().rev().filter(|it| reached.contains(it)).map(|&needed| (needed, false)));
+        }
+    }
+    order
+}
+
 #[derive(Default)]
 struct Ordering {
     done: Vec<Startup>,

@@ -47,7 +47,7 @@ fn lower_from_roots(cx: &mut Checker, options: Lowering, start: Span) -> Option<
         },
         false => main.map_or(Entry::None, Entry::Main),
     };
-    let startup = startup_items(cx, cx.main_module.into_iter().collect(), Origin::User);
+    let startup = startup_items(cx);
     let target = Target::run_time(options, errors::allowance(cx, Limit::Instructions)).watched_by(sanitizer);
     let mut source = Definitions::for_run_time(cx).saving_copies(options.interpreted);
     let mut image = Image::new(&mut source, target, Roots { exported, entry, startup, span })?;
@@ -62,11 +62,7 @@ fn lower_from_roots(cx: &mut Checker, options: Lowering, start: Span) -> Option<
         let handler = library_function(source.cx, path, "reportFailure")?;
         image.add_failure_handler(&mut source, handler)?;
     }
-    // The order in which they were loaded depends on who asked first.
-    let mut modules: Vec<ModuleId> = source.cx.modules.ids().collect();
-    modules.sort_by_key(|&module| &source.cx.sources.file(source.cx.modules[module].file(&source.cx.ast)).name);
-    let library = startup_items(source.cx, modules, Origin::Library);
-    image.finish(&mut source, &library)
+    image.finish(&mut source)
 }
 
 /// The functions that define a symbol, whether or not anything here calls them.
@@ -105,34 +101,30 @@ fn bare_call(cx: &mut Checker, function: FunctionId) -> ExprId {
     calls::call_function(cx, function, &[], cx.functions[function].span)
 }
 
-/// Those of the modules of this `origin` that `roots` lead to, in the order that the manual gives.
-fn startup_items(cx: &mut Checker, roots: Vec<ModuleId>, origin: Origin) -> Vec<Startup> {
+/// Those of the user's modules, in the order that the manual gives.
+fn startup_items(cx: &mut Checker) -> Vec<Startup> {
     let mut items = Vec::new();
-    for module in cx.in_start_order(&roots) {
-        if cx.modules[module].origin == origin {
-            collect_startup(cx, cx.modules[module].scope, origin, &mut items);
+    for module in cx.in_start_order(cx.main_module.as_slice()) {
+        if cx.modules[module].origin == Origin::User {
+            collect_startup(cx, cx.modules[module].scope, &mut items);
         }
     }
     items
 }
 
-fn collect_startup(cx: &mut Checker, scope: ScopeId, origin: Origin, items: &mut Vec<Startup>) {
-    // A library scope that nothing has looked into has no global that is reached.
-    if origin == Origin::Library && !cx.scopes[scope].is_complete {
-        return;
-    }
+fn collect_startup(cx: &mut Checker, scope: ScopeId, items: &mut Vec<Startup>) {
     for decl in declarations_of(cx, scope) {
         match cx.decls[decl].kind {
             DeclKind::Global(global) => items.push(Startup::Global(global)),
-            DeclKind::Package(inner) => collect_startup(cx, inner, origin, items),
+            DeclKind::Package(inner) => collect_startup(cx, inner, items),
             DeclKind::GenericPackage(template) => {
                 let made = cx.templates[template].generic.iter().flat_map(|generic| &generic.packages);
                 let needed: Vec<ScopeId> = made.copied().filter(|&instance| reach::is_needed(cx, instance)).collect();
-                needed.into_iter().for_each(|inner| collect_startup(cx, inner, origin, items));
+                needed.into_iter().for_each(|inner| collect_startup(cx, inner, items));
             }
             DeclKind::Function(template) if let Some(function) = cx.templates[template].only_instance => {
                 let Function { name, is_ct, ref parameters, .. } = cx.functions[function];
-                if origin == Origin::User && matches!(name, sym::CTOR | sym::DTOR) && !is_ct && parameters.is_empty() {
+                if matches!(name, sym::CTOR | sym::DTOR) && !is_ct && parameters.is_empty() {
                     items.push(Startup::Call { function, call: bare_call(cx, function), at_exit: name == sym::DTOR });
                 }
             }
