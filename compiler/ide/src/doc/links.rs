@@ -95,6 +95,10 @@ impl Links {
     /// A declaration without its body.
     pub fn header(&self, cx: &mut Checker, item: &Item, at: Standpoint) -> String {
         let parts = match cx.ast.node(item.node) {
+            Node::Function { parameters, result: None, .. } if let Some(ty) = inferred_result(cx, item) => {
+                let shown = self.find(cx, &ty, at).map_or_else(|| escaped(&ty), |url| link(&url, &escaped(&ty)));
+                return format!("{}{}: {shown}", start(cx, item), self.part(cx, "", parameters, at));
+            }
             Node::Function { parameters, result, clause, .. } => {
                 vec![("", parameters), (": ", result), (" if ", clause)]
             }
@@ -151,4 +155,19 @@ fn start(hir: &Program, item: &Item) -> String {
     let keyword = (!item.keyword.is_empty()).then(|| classed("keyword", item.keyword));
     let name = format!("<a class=\"name\" href=\"#{}\">{}</a>", url_part(&item.anchor), escaped(&item.name));
     Vec::from_iter(modifiers.into_iter().chain(keyword).chain([name])).join(" ")
+}
+
+/// The type of the `e` in `fun f = e`, if that is the same for every call.
+fn inferred_result(cx: &mut Checker, item: &Item) -> Option<String> {
+    let Node::Function { expression_body: true, clause: None, .. } = cx.ast.node(item.node) else { return None };
+    let scope = Some(item.around.scope).filter(|&scope| cx.scopes[scope].instantiation.is_none())?;
+    let decl =
+        cx.scopes[scope].names.get(Symbol::new(&item.name)).into_iter().find(|&it| cx.decls[it].span == item.span)?;
+    let DeclKind::Function(template) = cx.decls[decl].kind else { return None };
+    ask::ask_in(cx, scope, |cx| {
+        let parameters = ask::parameters_of(cx, template).filter(|parameters| !parameters.is_generic)?;
+        let function = ask::only_instance(cx, template, &parameters);
+        let result = ask::result_type(cx, function, item.span);
+        (!result.is_void() && !result.is_error()).then(|| cx.describe(result))
+    })
 }

@@ -1,7 +1,7 @@
 //! `sparrow doc`: static pages for a set of modules, and the examples in their comments.
 //!
-//! `outline` lists what each module offers, as it is written. The checker is asked only what a name stands for and how an
-//! operator groups, so no body is checked. Every text from a source file passes through `html::escaped` or `markdown`.
+//! `outline` lists what each module offers, as it is written. The checker is asked only what a name stands for, how an
+//! operator groups and what a function gives. Every text of a source file passes through `html` or `markdown`.
 
 mod chart;
 mod examples;
