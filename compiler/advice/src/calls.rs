@@ -17,7 +17,7 @@ use crate::grouping::with_grouping;
 use crate::hiding::with_hidden_function;
 use crate::imports::{modules_with, with_imports};
 use crate::names::suggest_name;
-use crate::numbers::{with_number_conversion, with_operand_conversion};
+use crate::numbers::{with_conversion_of, with_operand_conversion};
 use crate::regrouping::{misread_postfix, with_regrouping, with_wider_prefix};
 use crate::signatures::describe_template_at;
 use crate::spelling::{bare_function, with_continued_line, with_split_symbols};
@@ -110,9 +110,9 @@ fn no_overload(cx: &mut Checker, request: Request<'_>, steps: &[TraceStep]) -> D
     let diagnostic = with_rejections(cx, Diagnostic::error("no-overload", span, message), steps, &[]);
     match steps.last().map(|step| &step.tried[..]) {
         Some(&[Tried { verdict: Err(Rejection::Conversion { argument, to }), builds: None, .. }])
-            if let Some(&Expr { span, ty, .. }) = arguments.get(argument).map(|&given| cx.expr(given)) =>
+            if let Some(&given) = arguments.get(argument) =>
         {
-            with_number_conversion(cx, diagnostic, span, ty.base(), to.base())
+            with_conversion_of(cx, diagnostic, given, to)
         }
         _ => diagnostic,
     }
@@ -313,5 +313,5 @@ pub(crate) fn mismatch(cx: &mut Checker, expr: ExprId, to: Type) -> Diagnostic {
     let diagnostic =
         Diagnostic::error("type-mismatch", cx.expr(expr).span, format!("this {}", why_not_converted(cx, expr, to)));
     let diagnostic = with_reason_for_const(cx, diagnostic, expr, to);
-    with_number_conversion(cx, diagnostic, cx.expr(expr).span, cx.ty(expr).base(), to.base())
+    with_conversion_of(cx, diagnostic, expr, to)
 }

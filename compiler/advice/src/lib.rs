@@ -7,6 +7,7 @@ mod allowing;
 mod calls;
 mod candidates;
 mod captures;
+mod choices;
 pub mod codes;
 mod constness;
 mod declaring;
@@ -51,6 +52,7 @@ use sparrow_syntax::Diagnostic;
 use self::allowing::{drop_allowed, report_unknown_codes};
 use self::calls::{failed_call, failed_operator, loses_to_generated, lost_assignment, mismatch, several_overloads};
 use self::captures::uncaptured_local;
+use self::choices::{discarded, missing_alternatives, unknown_alternative, unreturnable_failure};
 use self::declaring::ignored_precedence;
 use self::evaluation::{early_call, stopped_evaluation};
 use self::fixes::{keep_holding_fixes, withhold_fixes};
@@ -107,6 +109,14 @@ impl Adviser for Advice {
             Finding::NoSingleReading { terms, readings, is_ambiguous } => {
                 no_single_reading(cx, terms, readings, is_ambiguous)
             }
+            Finding::UnknownAlternative { choice, name, span } => unknown_alternative(cx, choice, name, span),
+            Finding::MissingAlternatives { node, choice, missing, is_guarded } => {
+                missing_alternatives(cx, node, choice, missing, is_guarded)?
+            }
+            Finding::UnreturnableFailure { tried, function, result, span } => {
+                unreturnable_failure(cx, tried, function, result, span)
+            }
+            Finding::Discarded(value) => discarded(cx, value),
             Finding::Stopped { code, problem, stack, span } => stopped_evaluation(cx, code, problem, stack, span),
             Finding::OtherGrouping(grouping) => other_grouping(cx, grouping),
             Finding::SignedBase { terms, steps, index } => signed_base(cx, terms, steps, index)?,

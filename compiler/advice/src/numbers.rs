@@ -9,14 +9,22 @@ use crate::surroundings::{how_to_write, insertion, with_rewrite};
 
 const NO_CONVERSION: &str = "numbers of different types never convert implicitly";
 
+/// For `value`, if it is a number of the wrong type, or a literal that the type does not hold.
+pub(crate) fn with_conversion_of(hir: &Program, diagnostic: Diagnostic, value: ExprId, to: Type) -> Diagnostic {
+    let Expr { span, ty, .. } = *hir.expr(value);
+    match why_not_held(hir, value, to) {
+        Some(reason) => diagnostic.note(reason),
+        None => with_number_conversion(hir, diagnostic, span, ty.base(), to.base()),
+    }
+}
+
+fn why_not_held(hir: &Program, literal: ExprId, to: Type) -> Option<String> {
+    let (held, written) = (ask::misfit(hir, literal, to)?, hir.quote(hir.expr(literal).span));
+    Some(format!("{written} does not fit `{}`, which holds {held}", hir.describe(to.base())))
+}
+
 /// For the value at `span`, if it is a number of the wrong type.
-pub(crate) fn with_number_conversion(
-    hir: &Program,
-    diagnostic: Diagnostic,
-    span: Span,
-    from: Type,
-    to: Type,
-) -> Diagnostic {
+fn with_number_conversion(hir: &Program, diagnostic: Diagnostic, span: Span, from: Type, to: Type) -> Diagnostic {
     if from == to || hir.number_scalar(from).is_none() || hir.number_scalar(to).is_none() {
         return diagnostic;
     }
@@ -36,6 +44,9 @@ pub(crate) fn with_operand_conversion(cx: &mut Checker, diagnostic: Diagnostic, 
     else {
         return diagnostic;
     };
+    if let Some(reason) = why_not_held(cx, b, left).or_else(|| why_not_held(cx, a, right)) {
+        return diagnostic.note(reason);
+    }
     if let (Some(operator), false, true) = (assigned, left_width.0, right_width.0) {
         // Truncating the right operand would compile, and compute something else.
         let (target, integer, float) = (cx.sources.text(left_span), cx.describe(left), cx.describe(right));

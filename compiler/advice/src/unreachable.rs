@@ -18,6 +18,7 @@ pub(crate) fn unreachable_code(hir: &Program, after: NodeId, statement: NodeId) 
         Node::While { .. } => "this loop has no `break`",
         Node::Call { .. } => "this never returns",
         Node::If { .. } => "every branch of this leaves",
+        Node::Match { .. } => "every arm of this leaves",
         _ => "this leaves first",
     };
     let warning =

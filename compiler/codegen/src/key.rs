@@ -65,6 +65,12 @@ impl<'a> Keys<'a> {
     }
 }
 
+/// Gives its type, which is left to add.
+fn add_field(digester: &mut Digester, field: &DebugField) -> DebugTypeId {
+    digester.add((field.name.as_str(), field.offset));
+    field.ty
+}
+
 /// Adds the types in `pending` and those that they lead to. A type that comes again is known by its number.
 fn add_types(digester: &mut Digester, program: &Program, mut pending: Vec<DebugTypeId>) {
     let mut numbers = FxHashMap::default();
@@ -82,10 +88,15 @@ fn add_types(digester: &mut Digester, program: &Program, mut pending: Vec<DebugT
             DebugType::Pointer(target) | DebugType::Reference(target) => pending.push(*target),
             DebugType::Struct { name, layout, fields } => {
                 digester.add((name, layout, fields.len()));
-                for DebugField { name, offset, ty } in fields {
-                    digester.add((name.as_str(), offset));
-                    pending.push(*ty);
-                }
+                pending.extend(fields.iter().map(|field| add_field(digester, field)));
+            }
+            DebugType::Enumeration { name, scalar, values } => {
+                digester.add((name, scalar, values.len()));
+                values.iter().for_each(|value| digester.add(value.as_str()));
+            }
+            DebugType::Choice { name, layout, tag, alternatives } => {
+                digester.add((name, layout, alternatives.iter().map(Option::is_some).collect::<Vec<_>>()));
+                pending.extend(alternatives.iter().flatten().map(|field| add_field(digester, field)).chain([*tag]));
             }
         }
     }

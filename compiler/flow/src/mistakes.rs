@@ -82,6 +82,8 @@ pub enum Ending {
     /// Also by an assignment or a destructor.
     Cleared,
     Moved,
+    /// Of the alternative of a choice, which has been given a new value.
+    Replaced,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

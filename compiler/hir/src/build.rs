@@ -51,7 +51,7 @@ impl Program {
 
     #[inline]
     pub fn add_expr(&mut self, kind: ExprKind, ty: Type, span: Span, is_constant: bool) -> ExprId {
-        self.exprs.push(Expr { kind, ty, span, is_constant, is_int_literal: false })
+        self.exprs.push(Expr { kind, ty, span, is_constant, is_literal: false })
     }
 
     #[inline]
@@ -115,7 +115,7 @@ impl Program {
     /// The same expression, written somewhere else.
     #[inline]
     pub fn respan(&mut self, expr: ExprId, span: Span) -> ExprId {
-        self.exprs.push(Expr { span, is_int_literal: false, ..*self.expr(expr) })
+        self.exprs.push(Expr { span, is_literal: false, ..*self.expr(expr) })
     }
 
     #[inline]

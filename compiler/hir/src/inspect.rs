@@ -74,6 +74,28 @@ impl Program {
         expr
     }
 
+    /// Whether `expr` makes a value of a `[mustUse]` datatype, which is lost unless something takes it.
+    #[inline]
+    pub fn must_be_used(&self, expr: ExprId) -> bool {
+        let Expr { kind, ty, .. } = *self.expr(expr);
+        self.datatypes[ty.datatype()].modifiers.has(Flag::MustUse)
+            && !ty.is_reference()
+            && (matches!(ty.category(), Category::Plain | Category::Temporary)
+                || matches!(kind, ExprKind::Temporary(_)))
+    }
+
+    /// The outermost object that `place` is, or is a field of.
+    pub fn whole_of(&self, mut place: ExprId) -> ExprId {
+        loop {
+            place = match self.expr(place).kind {
+                ExprKind::Field { base, .. } => base,
+                ExprKind::Retype(inner) if self.ty(inner).plain() == self.ty(place).plain() => inner,
+                ExprKind::Local(local) if let Some(&named) = self.aliases.get(&local) => named,
+                _ => return place,
+            };
+        }
+    }
+
     /// Whether control can reach the end of `statement`.
     pub fn can_complete(&self, statement: ExprId) -> bool {
         with_stack(|| match self.expr(statement).kind {
@@ -84,6 +106,7 @@ impl Program {
             ExprKind::If { then, otherwise: Some(otherwise), .. } => {
                 self.can_complete(then) || self.can_complete(otherwise)
             }
+            ExprKind::Bind { body, .. } => self.can_complete(body),
             ExprKind::While { condition, step, body } => {
                 self.expr(condition).kind != ExprKind::Scalar(1)
                     || step.into_iter().chain([body]).any(|it| self.has_break(it))
@@ -98,7 +121,7 @@ impl Program {
         let mut found = false;
         match self.expr(statement).kind {
             ExprKind::Break => found = true,
-            ExprKind::Block(_) | ExprKind::Group(_) | ExprKind::If { .. } => {
+            ExprKind::Block(_) | ExprKind::Group(_) | ExprKind::If { .. } | ExprKind::Bind { .. } => {
                 self.for_each_child(statement, |inner| found = found || with_stack(|| self.has_break(inner)));
             }
             _ => {}

@@ -191,10 +191,12 @@ pub enum Special {
     PackIndex,
     Embed,
     CallBeside,
+    LiveAlternative,
+    Alternative,
 }
 
 /// Each with its name and how it is called.
-const TABLE: [(Special, &str, &str); 20] = [
+const TABLE: [(Special, &str, &str); 22] = [
     (Special::TypeOf, "typeOf", "expression"),
     (Special::ResultOf, "resultOf", "expression"),
     (Special::SizeOf, "sizeOf", "expression"),
@@ -215,6 +217,8 @@ const TABLE: [(Special, &str, &str); 20] = [
     (Special::PackIndex, "Pack.index", ""),
     (Special::Embed, "embed", "first, count"),
     (Special::CallBeside, "callBeside", "type, name, arguments…"),
+    (Special::LiveAlternative, "liveAlternative", "choice"),
+    (Special::Alternative, "alternative", "choice, index"),
 ];
 
 impl Special {
@@ -255,6 +259,8 @@ pub enum TypeOp {
     IsUnwatched,
     MayRefer,
     IsFrozen,
+    AlternativeCount,
+    AlternativeName,
     AlignOf,
     ValueOfType,
     Lazy,
@@ -298,6 +304,8 @@ impl TypeOp {
             "mayRefer" => Self::MayRefer,
             "isFrozen" => Self::IsFrozen,
             "isMoved" => Self::IsMoved,
+            "alternativeCount" => Self::AlternativeCount,
+            "alternativeName" => Self::AlternativeName,
             "alignOf" => Self::AlignOf,
             "valueOfType" => Self::ValueOfType,
             "lazy" => Self::Lazy,

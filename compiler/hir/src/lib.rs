@@ -3,6 +3,7 @@
 //! This crate does not know how any of it is computed.
 
 mod build;
+mod choices;
 mod decl_sets;
 mod declarations;
 mod functions;
@@ -19,6 +20,7 @@ mod tree;
 mod types;
 
 pub use self::build::*;
+pub use self::choices::*;
 pub use self::decl_sets::*;
 pub use self::declarations::*;
 pub use self::functions::*;

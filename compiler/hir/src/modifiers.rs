@@ -43,6 +43,8 @@ pub enum Flag {
     Moves,
     Derives,
     Operators,
+    Choice,
+    MustUse,
     Intrinsic,
     Inline,
     Cold,

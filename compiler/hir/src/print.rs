@@ -113,6 +113,12 @@ impl Program {
                 return self.write_type(Type::from_bits(bits).unwrap_or(Type::ERROR), style, text);
             }
             (ExprKind::Scalar(_), _) if ty == self.known.ast_node => write!(text, "…"),
+            (ExprKind::Scalar(tag), _)
+                if self.is_enumeration(ty.datatype())
+                    && let Some(field) = self.datatypes[ty.datatype()].fields.get(alternative_for(tag) as usize) =>
+            {
+                write!(text, "{}.{}", self.datatypes[ty.datatype()].name, field.name)
+            }
             (ExprKind::Scalar(bits), Some(Scalar::Bool)) => write!(text, "{}", bits != 0),
             (ExprKind::Scalar(bits), Some(scalar)) if scalar.is_float() => {
                 write!(text, "{:?}", arithmetic::to_float(scalar, bits))

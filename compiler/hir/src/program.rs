@@ -37,6 +37,8 @@ pub struct Program {
     pub blobs: Arena<BlobId, Blob>,
     /// The calls that `for` makes on a range that it has just found not empty. They need no checks.
     pub unchecked_calls: FxHashSet<ExprId>,
+    /// The place that a name in a pattern, or the subject of a `match`, stands for. Such a local owns nothing.
+    pub aliases: FxHashMap<LocalId, ExprId>,
     /// What each [`Node::Embedded`](sparrow_syntax::Node::Embedded) stands for.
     pub embedded: Vec<Meaning>,
     /// LLVM assembly to link in, each with the place that asked for it.

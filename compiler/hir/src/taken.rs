@@ -52,6 +52,7 @@ impl Program {
         match self.expr(statement).kind {
             ExprKind::Return(_) | ExprKind::Break | ExprKind::Continue => true,
             ExprKind::Block(list) | ExprKind::Group(list) => self.list(list).iter().copied().any(jumps),
+            ExprKind::Bind { body, .. } => jumps(body),
             ExprKind::If { condition, then, otherwise } => {
                 let holds = self.known_truth(condition, truths);
                 (holds == Some(false) || jumps(then)) && (holds == Some(true) || otherwise.is_some_and(jumps))

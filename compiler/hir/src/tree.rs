@@ -29,8 +29,8 @@ pub struct Expr {
     pub span: Span,
     /// Whether it is ct. It is evaluated only when its value is needed.
     pub is_constant: bool,
-    /// Whether it is an `Int` literal, signed or not, which the second attempt may take for a `Float`.
-    pub is_int_literal: bool,
+    /// Whether it is an `Int` or a `Float` literal, signed or not, which may be taken for a number of another type.
+    pub is_literal: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +83,7 @@ pub enum ExprKind {
     Destination,
     /// The storage for the function's result.
     Result,
+    /// For an alternative of a choice, a checked build stops if another is alive.
     Field {
         base: ExprId,
         index: u32,

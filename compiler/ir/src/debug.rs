@@ -37,6 +37,19 @@ pub enum DebugType {
         layout: Layout,
         fields: Vec<DebugField>,
     },
+    /// A number that is shown as the one of `values` at that index.
+    Enumeration {
+        name: String,
+        scalar: Scalar,
+        values: Vec<Symbol>,
+    },
+    /// It starts with an enumeration, which tells which of the alternatives is alive. Some hold no value.
+    Choice {
+        name: String,
+        layout: Layout,
+        tag: DebugTypeId,
+        alternatives: Vec<Option<DebugField>>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq)]

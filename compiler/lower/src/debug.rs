@@ -37,6 +37,10 @@ impl Lowerer<'_> {
             _ if ty.is_place() => DebugType::Reference(self.debug_type(ty.plain(), span)),
             _ if ty.is_reference() => DebugType::Pointer(self.debug_type(ty.target().plain(), span)),
             _ if ty == self.hir().known.char => DebugType::Character,
+            Some(scalar) if self.hir().is_choice(ty.datatype()) => {
+                self.debug_tag(ty.datatype(), self.hir().describe(ty), scalar)
+            }
+            None if self.hir().is_choice(ty.datatype()) => self.debug_choice(ty, span),
             Some(scalar) => DebugType::Scalar { name: self.hir().describe(ty), scalar },
             None => DebugType::Struct {
                 name: self.hir().describe(ty),
@@ -45,6 +49,26 @@ impl Lowerer<'_> {
             },
         });
         id
+    }
+
+    fn debug_tag(&self, choice: DatatypeId, name: String, scalar: Scalar) -> DebugType {
+        let values = self.hir().alternatives(choice).map(|index| self.hir().field(choice, index).name).collect();
+        DebugType::Enumeration { name, scalar, values }
+    }
+
+    fn debug_choice(&mut self, ty: Type, span: Span) -> DebugType {
+        let (datatype, layout) = (ty.datatype(), self.layout(ty, span));
+        let tag = self.debug_tag(datatype, String::new(), self.operand_scalar(self.hir().field(datatype, TAG).ty));
+        let (tag, mut alternatives) = (self.linker().debug_types.push(tag), Vec::new());
+        for index in self.hir().alternatives(datatype) {
+            let Field { name, offset, ty, .. } = *self.hir().field(datatype, index);
+            alternatives.push((!ty.is_void()).then(|| DebugField {
+                name,
+                offset,
+                ty: self.debug_type(ty.plain(), span),
+            }));
+        }
+        DebugType::Choice { name: self.hir().describe(ty), layout, tag, alternatives }
     }
 
     fn debug_fields(&mut self, ty: Type, span: Span) -> Vec<DebugField> {

@@ -5,6 +5,7 @@
 
 mod calls;
 mod checks;
+mod choices;
 mod cleanup;
 mod debug;
 mod entry;

@@ -17,6 +17,8 @@ pub struct Linker {
     pub(crate) finished: Vec<(ir::FunctionId, ir::Function)>,
     /// One for each function, so that pointers to it compare equal.
     pub(crate) adapters: FxHashMap<ir::FunctionId, ir::FunctionId>,
+    /// For an alternative, the function that reports which other one is alive.
+    pub(crate) alternative_failures: FxHashMap<(DatatypeId, u32), ir::FunctionId>,
     global_ids: FxHashMap<GlobalKey, ir::GlobalId>,
     pub(crate) globals: Arena<ir::GlobalId, GlobalKey>,
     pub(crate) data: Arena<DataId, Data>,

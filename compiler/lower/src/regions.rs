@@ -46,9 +46,12 @@ impl Lowerer<'_> {
                 (operand, region)
             }
             ExprKind::Field { base, index } => {
-                let (datatype, base) = (self.hir().ty(base).datatype(), self.value(base));
+                let (datatype, object) = (self.hir().ty(base).datatype(), self.value(base));
                 self.layout(Type::of(datatype), span);
-                let address = self.offset(base, self.hir().field(datatype, index).offset, span);
+                if self.hir().is_choice(datatype) && !self.failed {
+                    self.check_alternative(base, object, index, span);
+                }
+                let address = self.offset(object, self.hir().field(datatype, index).offset, span);
                 (address, self.field_region(datatype, index, ty))
             }
             _ => (self.fail(), Region::GENERAL),
@@ -72,9 +75,13 @@ impl Lowerer<'_> {
     /// lowered.
     pub(crate) fn merge_exposed_regions(&mut self) {
         let mut shared: Vec<Type> = self.linker().retyped.iter().copied().collect();
-        for datatype in self.hir().datatypes.values() {
+        for (id, datatype) in self.hir().datatypes.iter() {
             if let Representation::Overlay(members) = datatype.representation {
                 shared.extend(members);
+            } else if self.hir().is_choice(id) && datatype.layout.is_some() {
+                let held = self.hir().alternatives(id).map(|it| self.hir().field(id, it).ty).filter(|ty| !ty.is_void());
+                let held: Vec<Type> = held.collect();
+                shared.extend(held.iter().filter(|_| held.iter().any(|&other| other != held[0])));
             }
         }
         while let Some(ty) = shared.pop() {

@@ -141,7 +141,11 @@ impl Lowerer<'_> {
                 NOTHING
             }
             ExprKind::Bind { local, value, body } => {
-                self.bind(local, value);
+                let object = self.bind(local, value);
+                if ty.is_void() && self.is_shown(local) {
+                    let slot = self.variable_slot(local, self.hir().locals[local].ty, None);
+                    self.store(Scalar::Pointer, slot, object, span);
+                }
                 self.value(body)
             }
             ExprKind::Choice { condition, then, otherwise } if ty.is_void() => {
@@ -171,10 +175,11 @@ impl Lowerer<'_> {
         binding
     }
 
-    fn bind(&mut self, local: LocalId, value: ExprId) {
+    fn bind(&mut self, local: LocalId, value: ExprId) -> Operand {
         let (operand, region) = self.access(value);
         let binding = Binding::Operand(operand, self.operand_scalar(self.hir().ty(value)), region);
         self.frame().locals.insert(local, binding);
+        operand
     }
 
     /// Stores the plain value `expr` at `destination`, which holds no object yet.

@@ -11,6 +11,7 @@ pub use crate::calls::{
 };
 pub use crate::compile_time::EarlyEffect;
 pub use crate::conversions::Rank;
+pub use crate::conversions::misfit;
 pub use crate::datatypes::{clause_holds, concept_base, concept_scope, field_type, is_known_to_satisfy, satisfies};
 pub use crate::declarations::known_shape;
 pub use crate::errors::{first_error, revise as revise_diagnostics};

@@ -10,8 +10,8 @@ use sparrow_syntax::crash_site;
 use crate::errors::Adviser;
 use crate::memo::Ledger;
 use crate::{
-    Loader, Options, calls, compile_time, datatypes, declarations, errors, expressions, functions, macros, objects,
-    operators, program, reach, record, scopes, statements,
+    Loader, Options, calls, choices, compile_time, datatypes, declarations, errors, expressions, functions, macros,
+    objects, operators, program, reach, record, scopes, statements,
 };
 
 /// Checks one body, signature or other piece of a program. Each question that belongs elsewhere gets a new one.
@@ -62,6 +62,7 @@ pub(crate) struct Parts {
     pub operators: operators::State,
     pub expressions: expressions::State,
     pub statements: statements::State,
+    pub choices: choices::State,
     pub compile_time: compile_time::State,
     pub macros: macros::State,
     pub record: record::State,
@@ -88,6 +89,7 @@ impl Parts {
             operators: Default::default(),
             expressions: Default::default(),
             statements: Default::default(),
+            choices: Default::default(),
             macros: Default::default(),
             program: Default::default(),
         }

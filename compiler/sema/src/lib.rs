@@ -15,6 +15,7 @@ pub mod ask;
 mod calls;
 mod cancellation;
 mod checker;
+mod choices;
 mod compilation;
 mod compile_time;
 mod conversions;

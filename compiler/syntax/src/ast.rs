@@ -82,6 +82,8 @@ pub enum Node {
     Section(NodeId),
     /// The `.` that is the parameter of the innermost section. In `.name` it is the base of a [`Node::Member`].
     Hole,
+    /// `try operand`.
+    Try(NodeId),
 
     // Expressions that the parser never makes. They come from folding a sequence, or from a macro.
     Infix {
@@ -129,6 +131,27 @@ pub enum Node {
         ty: Option<NodeId>,
         range: NodeId,
         body: NodeId,
+    },
+    /// Holds [`Node::Arm`]s.
+    Match {
+        subject: NodeId,
+        arms: NodeList,
+    },
+    /// Holds [`Node::Pattern`]s, and for `else` none.
+    Arm {
+        patterns: NodeList,
+        guard: Option<NodeId>,
+        body: NodeId,
+    },
+    /// `.name` or `.name(variable)`.
+    Pattern {
+        name: NodeId,
+        variable: Option<NodeId>,
+    },
+    /// `let pattern = subject`, as the condition of an `if` or a `while`.
+    Let {
+        pattern: NodeId,
+        subject: NodeId,
     },
     Break,
     Continue,
@@ -201,7 +224,7 @@ pub enum Node {
     },
     /// What every `parameters` field holds: [`Node::Binding`]s. Without parentheses there is one, with no type.
     Parameters(NodeList),
-    /// `a, b: ty = value`, for variables, parameters and fields.
+    /// `a, b: ty = value`, for variables, parameters and fields. An alternative may have names alone.
     Binding {
         names: NodeList,
         ty: Option<NodeId>,

@@ -26,6 +26,7 @@ pub use characters::{is_bracket_pair, is_operator_char, is_symbols, look_alike};
 pub use diagnostic::{Diagnostic, Edit, Fix, Label, Severity};
 pub use encoding::{Decoded, Encoding, EncodingProblem, LineEnding, MAX_FILE_SIZE, decode};
 pub use lexemes::{Lexeme, lexemes};
+pub use lexer::number::Numeral;
 pub use parser::{MAX_NESTING, Parsed, keyword_meant_by, parse_expression, parse_file};
 pub use report::MAX_DIAGNOSTICS;
 pub use source::{FileId, Origin, Position, SourceFile, SourceMap, Span};

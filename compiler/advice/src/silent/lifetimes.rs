@@ -59,6 +59,7 @@ pub(super) fn dangling(
         }
         Ending::Removed => (format!("an element of {owner}"), "has been removed", "removed here".to_owned()),
         Ending::Cleared => (owner.clone(), "has lost its contents", format!("the contents of {owner} end here")),
+        Ending::Replaced => (owner.clone(), "has been given a new value", format!("what {owner} held ends here")),
         Ending::Moved => (owner.clone(), "has been moved from", format!("{owner} is moved from here")),
     };
     let is_scoped = is_scoped(end);

@@ -1,6 +1,7 @@
 //! DWARF: lines, functions, scopes and variables.
 
 mod types;
+mod variants;
 
 use std::cmp::Reverse;
 

@@ -5,8 +5,10 @@
 use inkwell::AddressSpace;
 use inkwell::debug_info::{AsDIScope, DIDerivedType, DIFlags, DIFlagsConstants, DIType};
 use inkwell::llvm_sys::debuginfo::LLVMMetadataReplaceAllUsesWith;
+use inkwell::llvm_sys::prelude::LLVMMetadataRef;
 use rustc_hash::FxHashMap;
-use sparrow_ir::{DebugType, DebugTypeId, Layout, Scalar};
+use sparrow_ir::{DebugField, DebugType, DebugTypeId, Layout, Scalar};
+use sparrow_syntax::Symbol;
 
 use super::DebugInfo;
 
@@ -22,6 +24,8 @@ const DW_TAG_REFERENCE_TYPE: u32 = 0x10;
 pub(super) struct Structs<'ctx> {
     placeholders: FxHashMap<DebugTypeId, DIDerivedType<'ctx>>,
     undescribed: Vec<DebugTypeId>,
+    /// Each with the placeholder that its struct holds meanwhile.
+    pub variant_parts: Vec<(DIDerivedType<'ctx>, LLVMMetadataRef)>,
 }
 
 impl<'ctx> DebugInfo<'_, 'ctx> {
@@ -37,7 +41,8 @@ impl<'ctx> DebugInfo<'_, 'ctx> {
                 let target = self.ty(*target);
                 self.builder.create_reference_type(target, DW_TAG_REFERENCE_TYPE).as_type()
             }
-            DebugType::Struct { .. } => {
+            DebugType::Enumeration { name, scalar, values } => self.enumeration(name, *scalar, values),
+            DebugType::Struct { .. } | DebugType::Choice { .. } => {
                 let placeholder = self.structs.placeholders.entry(id).or_insert_with(|| {
                     self.structs.undescribed.push(id);
                     #[allow(unsafe_code, reason = "`complete_structs` replaces every placeholder")]
@@ -55,6 +60,7 @@ impl<'ctx> DebugInfo<'_, 'ctx> {
         while let Some(id) = self.structs.undescribed.pop() {
             described.push((self.structs.placeholders[&id], self.describe_struct(id)));
         }
+        self.complete_variant_parts();
         for (placeholder, description) in described {
             #[allow(unsafe_code, reason = "frees the placeholder, which nothing uses again")]
             unsafe {
@@ -65,21 +71,41 @@ impl<'ctx> DebugInfo<'_, 'ctx> {
 
     fn describe_struct(&mut self, id: DebugTypeId) -> DIType<'ctx> {
         let types = &self.plan.program.debug_types;
-        let DebugType::Struct { name, layout, fields } = &types[id] else { unreachable!("only structs are deferred") };
+        let (name, layout, members) = match &types[id] {
+            DebugType::Struct { name, layout, fields } => {
+                (name, layout, fields.iter().map(|it| self.member(it)).collect())
+            }
+            DebugType::Choice { name, layout, tag, alternatives } => {
+                (name, layout, vec![self.variant_part(*tag, alternatives)])
+            }
+            _ => unreachable!("only structs and choices are deferred"),
+        };
         let file = self.compile_unit.get_file();
         let (scope, flags) = (file.as_debug_info_scope(), DIFlags::ZERO);
-        let mut members = Vec::new();
-        for field in fields {
-            let (name, ty) = (field.name.as_str(), self.ty(field.ty));
-            let (size, offset) = (bits(layout_of(&types[field.ty]).size), bits(field.offset));
-            members.push(self.builder.create_member_type(scope, name, file, 0, size, 0, offset, flags, ty).as_type());
-        }
         // LLVM would otherwise merge equal structs, and free one of them, while placeholders are being replaced.
         let unique_id = format!("spr.type.{}", id.index());
         let size = bits(layout.size);
         self.builder
             .create_struct_type(scope, name, file, 0, size, 0, flags, None, &members, 0, None, &unique_id)
             .as_type()
+    }
+
+    fn member(&mut self, field: &DebugField) -> DIType<'ctx> {
+        let (name, ty, file) = (field.name.as_str(), self.ty(field.ty), self.compile_unit.get_file());
+        let (scope, size, offset) = (file.as_debug_info_scope(), self.bits_of(field.ty), bits(field.offset));
+        self.builder.create_member_type(scope, name, file, 0, size, 0, offset, DIFlags::ZERO, ty).as_type()
+    }
+
+    fn enumeration(&self, name: &str, scalar: Scalar, values: &[Symbol]) -> DIType<'ctx> {
+        let values =
+            values.iter().zip(0..).map(|(name, value)| self.builder.create_enumerator(name.as_str(), value, true));
+        let (values, file) = (values.collect::<Vec<_>>(), self.compile_unit.get_file());
+        let (scope, number) = (file.as_debug_info_scope(), self.basic_type("tag", scalar.size(), DW_ATE_UNSIGNED));
+        self.builder.create_enumeration_type(scope, name, file, 0, bits(scalar.size()), 0, &values, number).as_type()
+    }
+
+    pub(super) fn bits_of(&self, ty: DebugTypeId) -> u64 {
+        bits(layout_of(&self.plan.program.debug_types[ty]).size)
     }
 
     fn basic_type(&self, name: &str, size: u32, encoding: u32) -> DIType<'ctx> {
@@ -102,13 +128,13 @@ fn encoding(scalar: Scalar) -> u32 {
 
 fn layout_of(ty: &DebugType) -> Layout {
     match ty {
-        DebugType::Scalar { scalar, .. } => scalar.layout(),
+        DebugType::Scalar { scalar, .. } | DebugType::Enumeration { scalar, .. } => scalar.layout(),
         DebugType::Character => Scalar::U8.layout(),
         DebugType::Pointer(_) | DebugType::Reference(_) => Scalar::Pointer.layout(),
-        DebugType::Struct { layout, .. } => *layout,
+        DebugType::Struct { layout, .. } | DebugType::Choice { layout, .. } => *layout,
     }
 }
 
-fn bits(bytes: u32) -> u64 {
+pub(super) fn bits(bytes: u32) -> u64 {
     8 * u64::from(bytes)
 }

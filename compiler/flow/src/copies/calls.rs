@@ -110,7 +110,8 @@ impl Walker<'_, '_> {
         let (sym::ASSIGN, &[target, source]) = (hir.functions[function].name, arguments) else { return false };
         let ExprKind::Local(local) = hir.expr(hir.without_retyping(target)).kind else { return false };
         let ty = hir.ty(target).plain();
-        let is_whole = hir.locals[local].name.is_some() && hir.locals[local].ty.plain() == ty;
+        let is_variable = hir.locals[local].name.is_some() && !hir.aliases.contains_key(&local);
+        let is_whole = is_variable && hir.locals[local].ty.plain() == ty;
         let is_copy = hir.ty(source).plain() == ty || is_owner(hir, ty);
         is_whole
             && is_copy

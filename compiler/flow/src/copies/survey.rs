@@ -81,16 +81,6 @@ fn lazy_count(hir: &Program, arguments: &[ExprId]) -> usize {
     arguments.iter().filter(|&&argument| hir.ty(argument).is_lazy()).count()
 }
 
-fn whole_of(hir: &Program, mut place: ExprId) -> ExprId {
-    loop {
-        place = match hir.expr(place).kind {
-            ExprKind::Field { base, .. } => base,
-            ExprKind::Retype(inner) if hir.ty(inner).plain() == hir.ty(place).plain() => inner,
-            _ => return place,
-        };
-    }
-}
-
 fn find_survey(hir: &Program, function: FunctionId, body: ExprId) -> Survey {
     let mut survey = Survey { results: Some(Vec::new()), ..Survey::default() };
     let (mut pending, mut declared) = (vec![(body, false)], FxHashSet::default());
@@ -128,7 +118,7 @@ fn find_survey(hir: &Program, function: FunctionId, body: ExprId) -> Survey {
                 // Two lazy arguments run in any order, so the trace cannot show what happens during a loan.
                 is_unordered |= lazy_count(hir, arguments) > 1;
                 for (position, &argument) in arguments.iter().enumerate().take(Positions::BITS as usize) {
-                    let (ty, whole) = (hir.ty(argument), whole_of(hir, argument));
+                    let (ty, whole) = (hir.ty(argument), hir.whole_of(argument));
                     if ty.is_place() && !ty.is_lazy() && is_aggregate(hir, ty) {
                         survey.passes.push(Pass { call, callee, position, argument, whole, holder });
                     }

@@ -219,13 +219,7 @@ impl Walker<'_, '_> {
             Step::Element(key) => {
                 address.iter_mut().for_each(|it| it.target = self.element_in_caller(it.target, key, call.nodes))
             }
-            // However old the reference to the owner is, that to its contents is new.
-            Step::Contents => address.iter_mut().for_each(|it| {
-                let owner = self.settled(*it);
-                let made = if owner.ended.is_some() || self.is_over(owner.target) { owner.made } else { call.made };
-                *it =
-                    Reference { target: self.an.places.step(owner.target, step), made, since: AFTER_THE_CALL, ..owner };
-            }),
+            Step::Contents | Step::Alternative(_) => return self.inside(address, step, call.made, AFTER_THE_CALL),
             Step::Pointee => {
                 let mut held = Value::new();
                 address.into_iter().for_each(|holder| self.read_leaf(holder, 0, &mut held));

@@ -6,7 +6,7 @@ use sparrow_syntax::Span;
 
 use super::places::{Place, Root, Step};
 use super::shapes::Leaves;
-use super::state::{Cell, Kind, NOWHERE, Reference, Value};
+use super::state::{Cell, Kind, NOWHERE, Reference, Time, Value};
 use super::walker::Walker;
 
 /// A leaf that may refer to more objects than this is unknown.
@@ -65,6 +65,16 @@ impl Walker<'_, '_> {
 
     pub fn stepped(&mut self, mut address: Value, step: Step) -> Value {
         address.iter_mut().for_each(|it| it.target = self.an.places.step(it.target, step));
+        address
+    }
+
+    /// However old the reference to an owner or a choice is, that to what it holds is new.
+    pub fn inside(&mut self, mut address: Value, step: Step, made: ExprId, since: Time) -> Value {
+        for reference in &mut address {
+            let outer = self.settled(*reference);
+            let made = if outer.ended.is_some() || self.is_over(outer.target) { outer.made } else { made };
+            *reference = Reference { target: self.an.places.step(outer.target, step), made, since, ..outer };
+        }
         address
     }
 

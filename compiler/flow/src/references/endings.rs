@@ -95,7 +95,7 @@ impl Walker<'_, '_> {
     pub fn name_of(&self, place: Place) -> Named {
         let name = match (self.an.places.node(place).last, self.an.places.root(place)) {
             (Some((parent, Step::Field(field))), _) if field.as_str().starts_with('_') => return self.name_of(parent),
-            (Some((parent, Step::Field(field))), _) => {
+            (Some((parent, Step::Field(field) | Step::Alternative(field))), _) => {
                 let parent = self.name_of(parent)?;
                 return Some(if parent == "this" { field.to_string() } else { format!("{parent}.{field}") });
             }

@@ -56,12 +56,21 @@ pub struct Lifetime {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Step {
     Field(Symbol),
+    /// A field of a choice, which lasts only until the choice gets a new value.
+    Alternative(Symbol),
     /// All that an `[owner]` owns.
     Contents,
     /// One of a run of objects. Only equal keys are known to mean the same one.
     Element(Key),
     /// What a reference here referred to when the function began.
     Pointee,
+}
+
+impl Step {
+    pub fn to_field(hir: &Program, datatype: DatatypeId, index: u32) -> Self {
+        let name = hir.field(datatype, index).name;
+        if hir.is_choice(datatype) && index != TAG { Self::Alternative(name) } else { Self::Field(name) }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -53,9 +53,10 @@ impl Shapes {
             Representation::Storage { element, .. } => self.leaves(hir, element).clone(),
             Representation::Fields if datatype.layout.is_some() => {
                 let mut all = Vec::new();
-                for field in &datatype.fields {
+                for (field, index) in datatype.fields.iter().zip(0..) {
+                    let step = Step::to_field(hir, id, index);
                     let leaves = self.leaves(hir, field.ty).iter().take(MOST_LEAVES - all.len());
-                    all.extend(leaves.map(|path| [&[Step::Field(field.name)], &path[..]].concat()).collect::<Vec<_>>());
+                    all.extend(leaves.map(|path| [&[step], &path[..]].concat()).collect::<Vec<_>>());
                 }
                 all.into()
             }

@@ -68,6 +68,8 @@ pub enum Kind {
     /// The same, but for the element at the other end.
     Pops,
     Ends,
+    /// What ends the alternative of a choice.
+    Replaces,
     HandsOver,
     Reserves,
     Moves,
@@ -102,6 +104,7 @@ impl Happening {
         match self {
             Self::Ends(Ending::Grown | Ending::Shrunk) => Kind::Shifts,
             Self::Ends(Ending::Popped) => Kind::Pops,
+            Self::Ends(Ending::Replaced) => Kind::Replaces,
             Self::Ends(Ending::Moved) | Self::Refills => Kind::Moves,
             Self::Ends(_) | Self::Reevaluates => Kind::Ends,
             Self::HandsOver => Kind::HandsOver,
@@ -191,7 +194,8 @@ impl State {
             let shift = since(Kind::Shifts).or(since(Kind::Pops).filter(|_| !is_at_an_end));
             let shift = shift.filter(|_| owners == 1 && step == Some(Step::Contents));
             let end = since(Kind::Ends).filter(|time| owners > 0 || is_whole(time));
-            first = [first, shift, end].into_iter().flatten().min();
+            let replacement = since(Kind::Replaces).filter(|_| matches!(step, Some(Step::Alternative(_))));
+            first = [first, shift, end, replacement].into_iter().flatten().min();
         }
         // A move may well be carried out by a swap.
         let is_part_of_move = |swap: Time| {

@@ -9,7 +9,7 @@ use super::places::{Place, Root, Step};
 use super::shapes::is_marked;
 use super::state::{Happening, Value};
 use super::walker::{Bound, Walker};
-use crate::{LEVELS_PER_STACK_CHECK, Mistake};
+use crate::{Ending, LEVELS_PER_STACK_CHECK, Mistake};
 
 impl Walker<'_, '_> {
     #[inline]
@@ -74,9 +74,11 @@ impl Walker<'_, '_> {
             ExprKind::Destination if let Some(destination) = self.destinations.last() => return destination.clone(),
             ExprKind::Result => return self.address_of(Place::RESULT, expr),
             ExprKind::Field { base, index } => {
-                let name = self.hir.field(self.hir.ty(base).datatype(), index).name;
                 let object = self.value(base);
-                return self.stepped(object, Step::Field(name));
+                return match Step::to_field(self.hir, self.hir.ty(base).datatype(), index) {
+                    step @ Step::Alternative(_) => self.inside(object, step, expr, self.state.now()),
+                    step => self.stepped(object, step),
+                };
             }
             ExprKind::Follow(inner) | ExprKind::Retype(inner) | ExprKind::Defer(inner) => return self.value(inner),
             ExprKind::Element { base, index, .. } => {
@@ -188,6 +190,18 @@ impl Walker<'_, '_> {
         self.access(&address, true, span);
         self.write(&address, ty, &value, span);
         self.refill(&address, span);
+        if let ExprKind::Field { base, index: TAG } = self.hir.expr(place).kind
+            && self.hir.is_choice(self.hir.ty(base).datatype())
+        {
+            self.end_alternative(base, span);
+        }
+    }
+
+    /// The tag of `choice` has been set. What its alternatives held is of no more concern.
+    fn end_alternative(&mut self, choice: ExprId, span: Span) {
+        let address = self.value(choice);
+        self.write(&address, self.hir.ty(choice), &[], span);
+        self.happen(&address, Happening::Ends(Ending::Replaced), span);
     }
 
     #[inline]

@@ -11,6 +11,8 @@ pub fn is_wasted(analysis: &mut Analysis, statement: ExprId) -> bool {
     let Expr { kind, ty, .. } = *hir.expr(statement);
     match kind {
         _ if ty.is_void() => false,
+        // The checker has said more.
+        _ if hir.must_be_used(statement) => false,
         ExprKind::Binary { .. } | ExprKind::Compare { .. } | ExprKind::Convert(_) => true,
         ExprKind::Scalar(_) | ExprKind::Text(_) | ExprKind::Global(_) | ExprKind::Field { .. } => true,
         ExprKind::Local(local) => hir.locals[local].name.is_some(),

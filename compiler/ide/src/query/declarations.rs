@@ -59,6 +59,9 @@ pub(super) fn declaration_of(cx: &mut Checker, decl: DeclId) -> Declaration {
         DeclKind::Constant(value) if let Some(ty) = type_value(cx, value) => format!("{name} = {ty}"),
         DeclKind::Variable(value) | DeclKind::Constant(value) => typed(cx, cx.ty(value)),
         DeclKind::Global(global) if let Some(shape) = ask::known_shape(cx, global) => typed(cx, shape.ty),
+        DeclKind::Field(owner, index) if cx.is_choice(owner) && !cx.holds_value(owner, index) => {
+            format!("{}.{name}", cx.describe(Type::of(owner)))
+        }
         DeclKind::Field(owner, index) => {
             let ty = ask::field_type(cx, owner, index, span);
             typed(cx, ty)

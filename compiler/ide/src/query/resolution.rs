@@ -4,8 +4,7 @@ use sparrow_advice as advice;
 use sparrow_hir::*;
 use sparrow_sema::Checker;
 use sparrow_sema::ask::{
-    self, Attempt, Candidate, Form, Match, Only, OperatorCall, Outcome, Rank, RecordedCall, Rewrite, Searched,
-    TraceStep, Tried,
+    self, Candidate, Form, Match, Only, OperatorCall, Outcome, Rank, RecordedCall, Rewrite, Searched, TraceStep, Tried,
 };
 use sparrow_syntax::{Span, Symbol, is_bracket_pair, sym};
 
@@ -217,7 +216,7 @@ fn lookup_step(cx: &mut Checker, step: &TraceStep, form: Option<Form>) -> Lookup
         name: step.name.to_string(),
         location,
         stage: plain_stage.filter(|_| form.is_some()).map(|stage| stage - u8::from(is_prefixed)),
-        is_second_attempt: step.rules.attempt == Attempt::Second,
+        is_second_attempt: step.rules.attempt.is_second(),
         is_derived: is_derived(step),
         fallback: None,
         only_reflective: step.rules.only == Only::Reflective,
@@ -279,6 +278,7 @@ fn why_beaten(step: &TraceStep, index: usize, viable: &Match) -> &'static str {
         Rank::Concept => "it fits, but only through a concept",
         Rank::ConceptWithImplicit => "it fits, but only through a concept and an implicit conversion",
         Rank::Custom => "it fits, but only through a `[convert]` constructor",
+        Rank::LiteralAsFloat => "it fits, but only with a literal taken for a `Float`",
     }
 }
 

@@ -20,11 +20,26 @@ pub fn attempts_on<T>(
     arguments: &[ExprId],
     mut attempt: impl FnMut(&mut Checker, Attempt) -> Option<T>,
 ) -> Option<T> {
-    attempts(cx, &mut attempt).or_else(|| {
+    let answer = attempts(cx, &mut attempt).or_else(|| {
         let is_programs = |&argument: &ExprId| !cx.sources.is_library(cx.datatypes[cx.ty(argument).datatype()].span);
         let applies = cx.is_library_scope(cx.scope) && arguments.iter().any(is_programs);
         applies.then(|| attempt(cx, Attempt::ForLibrary)).flatten()
-    })
+    });
+    answer.or_else(|| has_literals(cx, arguments).then(|| attempt(cx, Attempt::Literals))?)
+}
+
+/// Like [`attempts`], for converting these `values`.
+#[inline]
+pub fn attempts_with_literals<T>(
+    cx: &mut Checker,
+    values: &[ExprId],
+    mut attempt: impl FnMut(&mut Checker, Attempt) -> Option<T>,
+) -> Option<T> {
+    attempts(cx, &mut attempt).or_else(|| has_literals(cx, values).then(|| attempt(cx, Attempt::Literals))?)
+}
+
+fn has_literals(cx: &Checker, values: &[ExprId]) -> bool {
+    cx.allows_second_attempt && values.iter().any(|&value| cx.expr(value).is_literal)
 }
 
 /// Resolves `request` in either attempt, and reports why if that fails.

@@ -14,7 +14,7 @@ mod trace;
 pub use self::apply::{
     Arguments, apply, apply_as_meaning, apply_in_order, call_function, call_result, is_built_in_place,
 };
-pub use self::attempts::{attempts, attempts_on, choose, try_choose};
+pub use self::attempts::{attempts, attempts_on, attempts_with_literals, choose, try_choose};
 pub use self::dying::moving_overload;
 pub use self::instances::{instance_scope, new_function, only_instance, parameter_values};
 pub use self::matching::{Match, Rejection};
@@ -47,6 +47,16 @@ pub enum Attempt {
     /// In the library, where most calls are probed first and most objects are const: also gives any object to a
     /// program's function that takes a reference to it.
     ForLibrary,
+    /// The second, where a literal is also taken for any number type that holds it. As a step of its own, this cannot
+    /// make a call ambiguous that a `Float` would settle.
+    Literals,
+}
+
+impl Attempt {
+    #[inline]
+    pub fn is_second(self) -> bool {
+        matches!(self, Self::Second | Self::Literals)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -15,7 +15,7 @@ use super::{Attempt, Callees, Choice, Only, Outcome, Request, Rules};
 use crate::conversions::Rank;
 use crate::memo::Key;
 use crate::scopes::Visibility;
-use crate::{Checker, conversions, declarations, expressions, functions, objects, operators, scopes};
+use crate::{Checker, choices, conversions, declarations, expressions, functions, objects, operators, scopes};
 
 /// Everything that a resolution depends on, unless it reads the values of constants.
 #[derive(Clone, PartialEq, Eq)]
@@ -69,12 +69,15 @@ pub fn resolve(cx: &mut Checker, request: Request) -> Outcome {
     let Request { name, callees, rules, .. } = request;
     let (mut arguments, mut may_move) = (SmallVec::new(), false);
     for &argument in request.arguments {
-        let Expr { ty, is_constant, is_int_literal, kind, .. } = *cx.expr(argument);
+        let Expr { ty, is_constant, is_literal, kind, .. } = *cx.expr(argument);
         // These two convert in ways that other values of their types do not.
-        let is_special = is_int_literal
+        let is_special = is_literal
             || matches!(kind, ExprKind::Placeholder { is_result } if is_result || !ty.is_place() && ty != cx.known.int);
         may_move |= matches!(kind, ExprKind::Temporary(_)) || ty.category() == Category::Temporary;
         arguments.push(ty.bits() | u64::from(is_constant) << 62 | u64::from(is_special) << 63);
+        if is_literal && rules.attempt == Attempt::Literals {
+            arguments.push(conversions::types_holding(cx, argument));
+        }
     }
     let (in_ct, module) = (cx.in_ct, cx.scopes[cx.scope].module);
     let question = Question { name, callees, rules, in_ct, module, arguments };
@@ -146,8 +149,8 @@ fn add_candidates(cx: &mut Checker, request: Request, coverage: Coverage, tried:
         Callees::Type(ty) => try_type(cx, ty, request, coverage, tried),
         Callees::Named(decls) => {
             let entries = match coverage {
-                Coverage::All => cx.entries(decls),
-                Coverage::Plausible => plausible_entries(cx, decls, arguments),
+                Coverage::Plausible if rules.attempt != Attempt::Literals => plausible_entries(cx, decls, arguments),
+                _ => cx.entries(decls),
             };
             for &(decl, route) in &entries {
                 // A concept takes any argument, so it would win over a nearer datatype's generated constructors.
@@ -171,6 +174,10 @@ fn add_candidates(cx: &mut Checker, request: Request, coverage: Coverage, tried:
         }
         for (decl, _) in private_replacements(cx, datatype, request, &tried[first..]) {
             try_declaration(cx, decl, request, coverage, tried);
+        }
+        if tried[first..].iter().all(|tried| tried.verdict.is_err()) {
+            let supplied = choices::supplied_for(cx, name, arguments);
+            cx.entries(supplied).into_iter().for_each(|(decl, _)| try_declaration(cx, decl, request, coverage, tried));
         }
     }
 }

@@ -8,7 +8,7 @@ use sparrow_syntax::{Span, Symbol, sym};
 
 use super::evaluate::or_report;
 use super::transfer::{AddressField, addresses_in};
-use super::values::{present_value, scalar_value, text_at, try_snapshot};
+use super::values::{live_fields, present_value, scalar_value, text_at, try_snapshot};
 use crate::{Checker, calls, datatypes, expressions, objects, operators};
 
 type Slots = std::rc::Rc<[(u32, Type)]>;
@@ -156,7 +156,7 @@ fn equality_bytes(
     if sameness == Sameness::Equality && written_comparison(cx, ty, sym::EQUAL, span).is_some() {
         return Some(false);
     }
-    for index in datatypes::field_indices(cx, ty.datatype()) {
+    for index in live_fields(cx, address, ty, span)? {
         let (field, offset) =
             (datatypes::field_type(cx, ty.datatype(), index, span), cx.field(ty.datatype(), index).offset);
         if !with_stack(|| equality_bytes(cx, address.wrapping_add(offset.into()), field, sameness, span, bytes))? {
@@ -183,7 +183,7 @@ fn add_shared_by_equals(cx: &mut Checker, address: u64, ty: Type, span: Span, by
             bytes.extend(text_of(cx, address, ty, span).iter().flat_map(|text| text.index().to_le_bytes()));
         }
     } else if [sym::COMPARE, sym::NOT_EQUAL].iter().all(|&name| written_comparison(cx, ty, name, span).is_none()) {
-        for index in datatypes::field_indices(cx, ty.datatype()) {
+        for index in live_fields(cx, address, ty, span)? {
             let (field, offset) =
                 (datatypes::field_type(cx, ty.datatype(), index, span), cx.field(ty.datatype(), index).offset);
             with_stack(|| add_shared_by_equals(cx, address.wrapping_add(offset.into()), field, span, bytes))?;

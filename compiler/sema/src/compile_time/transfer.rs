@@ -9,17 +9,37 @@ use super::faults::holding_fault;
 use super::guards::behind_guard;
 use super::order::evaluate_waiting;
 use super::tables::{is_table, static_table};
-use super::values::{present_value, text_at};
-use crate::{Checker, calls, conversions, datatypes, expressions, objects, statements};
+use super::values::{live_alternative, present_value, text_at};
+use crate::{Checker, calls, choices, conversions, datatypes, expressions, objects, statements};
 
 /// A place in an object that can hold an address.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct AddressField {
     pub offset: u32,
     /// A reference, a pointer or `StringRef`.
     pub ty: Type,
     /// Whether it lies in a union, and so may hold something else.
     is_overlaid: bool,
+    /// One for each choice that it lies in.
+    selectors: Vec<Selector>,
+}
+
+/// A tag, and the value that it has while some field is alive.
+#[derive(Clone, Copy)]
+struct Selector {
+    /// How far before that field it lies.
+    distance: u32,
+    size: u32,
+    value: u64,
+}
+
+impl AddressField {
+    /// Whether it exists, where it would be at `offset` in `bytes`.
+    fn is_alive(&self, bytes: &[u8], offset: u32) -> bool {
+        self.selectors.iter().all(|&Selector { distance, size, value }| {
+            bytes[(offset - distance) as usize..].starts_with(&value.to_le_bytes()[..size as usize])
+        })
+    }
 }
 
 /// `expr` as run-time code can use it. A ct expression is evaluated now, and gives a plain value.
@@ -41,7 +61,7 @@ pub fn viewed_at_run_time(cx: &mut Checker, expr: ExprId) -> ExprId {
 }
 
 fn transfer(cx: &mut Checker, expr: ExprId, is_viewed: bool) -> Option<ExprId> {
-    let Expr { ty, span, is_int_literal, kind, .. } = *cx.expr(expr);
+    let Expr { ty, span, is_literal, kind, .. } = *cx.expr(expr);
     let ty = ty.base();
     if !cx.is_pure(expr) && !cx.is_unevaluated {
         if let Some(node) = behind_guard(cx, expr, is_viewed) {
@@ -80,7 +100,7 @@ fn transfer(cx: &mut Checker, expr: ExprId, is_viewed: bool) -> Option<ExprId> {
         }
         kind => kind,
     };
-    Some(cx.hir.exprs.push(Expr { kind, ty, span, is_constant: false, is_int_literal }))
+    Some(cx.hir.exprs.push(Expr { kind, ty, span, is_constant: false, is_literal }))
 }
 
 /// What builds a run-time copy of the object at `address`, at the destination.
@@ -118,8 +138,16 @@ pub fn build_from_constant(cx: &mut Checker, target: ExprId, mut source: ExprId,
             return cx.hir.store(target, value, span);
         }
     }
-    let mut statements = Vec::new();
-    for index in datatypes::field_indices(cx, ty.datatype()) {
+    let (mut statements, mut fields) = (Vec::new(), datatypes::field_indices(cx, ty.datatype()));
+    if cx.is_choice(ty.datatype()) {
+        let ExprKind::Object(address) = cx.expr(source).kind else {
+            return objects::initialise(cx, target, &[source], span);
+        };
+        let Some(index) = live_alternative(cx, address, ty, span) else { return cx.hir.error(span) };
+        statements.push(choices::set_tag(cx, target, index, span));
+        fields = index..index + u32::from(cx.holds_value(ty.datatype(), index));
+    }
+    for index in fields {
         let (field, value) = (objects::own_field(cx, target, index), expressions::field_of(cx, source, index, span));
         if cx.ty(field).is_reference() {
             refuse_address::<()>(cx, ty, span);
@@ -152,9 +180,9 @@ pub fn blob_at(cx: &mut Checker, address: u64, ty: Type, count: u64, span: Span)
     let mut addresses = addresses_in(cx, ty, span)?;
     addresses.sort_by_key(|field| field.ty != cx.known.string_ref);
     let starts = (0..if addresses.is_empty() { 0 } else { count as u32 }).map(|index| index * layout.size);
-    for (offset, AddressField { ty: held, is_overlaid, .. }) in
-        starts.flat_map(|start| addresses.iter().map(move |&field| (start + field.offset, field)))
-    {
+    let mut fields: Vec<_> = starts.flat_map(|start| addresses.iter().map(move |it| (start + it.offset, it))).collect();
+    fields.retain(|&(offset, field)| field.is_alive(&blob.bytes, offset));
+    for (offset, &AddressField { ty: held, is_overlaid, .. }) in fields {
         let is_text = held == cx.known.string_ref;
         let bytes = &mut blob.bytes[offset as usize..][..if is_text { 16 } else { 8 }];
         // Nothing tells which member of a union is in use, but few numbers look like an address.
@@ -178,14 +206,14 @@ pub fn addresses_in(cx: &mut Checker, ty: Type, span: Span) -> Option<Vec<Addres
 
 fn find_addresses(cx: &mut Checker, ty: Type, offset: u32, span: Span, found: &mut Vec<AddressField>) -> Option<()> {
     if ty.plain() == cx.known.string_ref || cx.scalar_of(ty) == Some(Scalar::Pointer) {
-        found.push(AddressField { offset, ty: ty.plain(), is_overlaid: false });
+        found.push(AddressField { offset, ty: ty.plain(), is_overlaid: false, selectors: Vec::new() });
         return Some(());
     }
     if let Representation::Storage { element, count } = cx.datatypes[ty.datatype()].representation {
         let (size, mut in_one) = (datatypes::layout_of(cx, element, span)?.size, Vec::new());
         find_addresses(cx, element, offset, span, &mut in_one)?;
         for index in 0..if in_one.is_empty() { 0 } else { count } {
-            found.extend(in_one.iter().map(|&field| AddressField { offset: field.offset + index * size, ..field }));
+            found.extend(in_one.iter().map(|it| AddressField { offset: it.offset + index * size, ..it.clone() }));
         }
     }
     if let Representation::Overlay(members) = cx.datatypes[ty.datatype()].representation {
@@ -196,7 +224,13 @@ fn find_addresses(cx: &mut Checker, ty: Type, offset: u32, span: Span, found: &m
     datatypes::field_indices(cx, ty.datatype()).try_for_each(|index| {
         let (field, own) =
             (datatypes::field_type(cx, ty.datatype(), index, span), cx.field(ty.datatype(), index).offset);
-        with_stack(|| find_addresses(cx, field, offset + own, span, found))
+        let first = found.len();
+        with_stack(|| find_addresses(cx, field, offset + own, span, found))?;
+        for inner in found[first..].iter_mut().filter(|_| cx.is_choice(ty.datatype())) {
+            let size = cx.scalar_of(cx.field(ty.datatype(), TAG).ty)?.size();
+            inner.selectors.push(Selector { distance: inner.offset - offset, size, value: tag_for(index) });
+        }
+        Some(())
     })
 }
 

@@ -68,6 +68,21 @@ pub fn scalar_value(cx: &mut Checker, expr: ExprId) -> Option<u64> {
     }
 }
 
+/// The index of the live field of the `choice` at `address`.
+pub fn live_alternative(cx: &mut Checker, address: u64, choice: Type, span: Span) -> Option<u32> {
+    let tag = datatypes::field_type(cx, choice.datatype(), TAG, span);
+    let scalar = cx.scalar_of(tag)?;
+    let tag = cx.machine().load(scalar, address);
+    let index = alternative_for(or_report(cx, tag, span)?);
+    Some(index.min(cx.alternatives(choice.datatype()).end - 1))
+}
+
+/// The indices of the fields that are alive in the object at `address`.
+pub fn live_fields(cx: &mut Checker, address: u64, ty: Type, span: Span) -> Option<Vec<u32>> {
+    let all = datatypes::field_indices(cx, ty.datatype());
+    Some(if cx.is_choice(ty.datatype()) { vec![TAG, live_alternative(cx, address, ty, span)?] } else { all.collect() })
+}
+
 pub fn text_value(cx: &mut Checker, expr: ExprId) -> Option<Vec<u8>> {
     match present_value(cx, expr)? {
         ExprKind::Text(text) => Some(cx.ast.text(text).to_vec()),

@@ -4,6 +4,7 @@ use sparrow_hir::*;
 use sparrow_ir::{Scalar, arithmetic};
 use sparrow_syntax::sym;
 
+use super::literals::{literal_as, literal_fits};
 use super::values::{address_of, follow, load, spill};
 use crate::calls::{Attempt, Choice, Only, Request, Rules, Searched};
 use crate::errors::Finding;
@@ -17,6 +18,8 @@ pub enum Rank {
     Concept,
     ConceptWithImplicit,
     Custom,
+    /// A literal that is taken for a `Float`, where other number types compete for it.
+    LiteralAsFloat,
 }
 
 /// The conversion between two forms of one datatype.
@@ -50,8 +53,8 @@ fn rank_of_forms(from: Type, to: Type) -> Option<Rank> {
 /// How well `argument` converts to `to`, which is no concept. Unless the call runs `at_ct`, a ct argument is
 /// first taken to run time.
 pub fn rank_of(cx: &mut Checker, argument: ExprId, to: Type, rules: Rules, at_ct: bool) -> Option<Rank> {
-    let Expr { mut ty, is_constant, is_int_literal, kind, .. } = *cx.expr(argument);
-    let is_second = rules.attempt == Attempt::Second;
+    let Expr { mut ty, is_constant, is_literal, kind, .. } = *cx.expr(argument);
+    let is_second = rules.attempt.is_second();
     if is_constant && !at_ct {
         if cx.is_ct_only(ty) {
             return None;
@@ -85,11 +88,18 @@ pub fn rank_of(cx: &mut Checker, argument: ExprId, to: Type, rules: Rules, at_ct
     if ty.base() == cx.known.null && (to.is_reference() || to.category() == Category::Mutable) {
         return (!to.is_reference() || to.category() != Category::Mutable).then_some(Rank::Implicit);
     }
+    if rules.attempt == Attempt::Literals
+        && matches!(to.category(), Category::Plain | Category::Const)
+        && !to.is_reference()
+        && literal_fits(cx, argument, to)
+    {
+        return Some(if to.base() == cx.known.float { Rank::LiteralAsFloat } else { Rank::Custom });
+    }
     if !rules.allows_custom || to.is_reference() {
         return None;
     }
     let is_custom = match to.category() {
-        Category::Plain | Category::Const if is_second && is_int_literal && to.base() == cx.known.float => true,
+        Category::Plain | Category::Const if is_second && is_literal && to.base() == cx.known.float => true,
         Category::Temporary => false,
         _ => cx.in_ct_if(at_ct, |cx| converting_ctor(cx, argument, to, rules.attempt)).is_some(),
     };
@@ -136,7 +146,8 @@ pub fn type_converts(cx: &mut Checker, from: Type, to: Type, span: sparrow_synta
 /// Whether `expr` converts to `to` here, in either attempt.
 fn converts(cx: &mut Checker, expr: ExprId, to: Type) -> bool {
     let at_ct = cx.in_ct;
-    calls::attempts(cx, |cx, attempt| rank_of(cx, expr, to, Rules::new(attempt), at_ct)).is_some()
+    let fits = |cx: &mut Checker, attempt| rank_of(cx, expr, to, Rules::new(attempt), at_ct);
+    calls::attempts_with_literals(cx, &[expr], fits).is_some()
 }
 
 /// Converts `expr` to `to`, or reports that it cannot.
@@ -163,7 +174,7 @@ pub fn convert(cx: &mut Checker, expr: ExprId, to: Type) -> ExprId {
 
 /// `is_viewed` unless the result only serves to build another object.
 pub fn convert_for(cx: &mut Checker, expr: ExprId, to: Type, is_viewed: bool) -> ExprId {
-    let Expr { ty, span, is_constant, is_int_literal, kind } = *cx.expr(expr);
+    let Expr { ty, span, is_constant, is_literal, kind } = *cx.expr(expr);
     if ty.datatype() == to.datatype() {
         let expr = match is_constant && !cx.in_ct && is_c_string(cx, ty, to) {
             true => compile_time::c_string_at_run_time(cx, expr),
@@ -182,7 +193,7 @@ pub fn convert_for(cx: &mut Checker, expr: ExprId, to: Type, is_viewed: bool) ->
         let null = cx.hir.after(source, null);
         return adapt(cx, null, to);
     }
-    if is_int_literal
+    if is_literal
         && to.base() == cx.known.float
         && let ExprKind::Scalar(bits) = kind
     {
@@ -190,8 +201,12 @@ pub fn convert_for(cx: &mut Checker, expr: ExprId, to: Type, is_viewed: bool) ->
             cx.hir.constant(ExprKind::Scalar(arithmetic::convert(Scalar::I32, Scalar::F64, bits)), to.base(), span);
         return convert(cx, float, to);
     }
-    let function =
-        [Attempt::First, Attempt::Second].into_iter().find_map(|attempt| converting_ctor(cx, expr, to, attempt));
+    if is_literal && let Some(number) = literal_as(cx, expr, to) {
+        return convert(cx, number, to);
+    }
+    let function = [Attempt::First, Attempt::Second, Attempt::Literals]
+        .into_iter()
+        .find_map(|attempt| converting_ctor(cx, expr, to, attempt));
     if function.is_none() {
         return cx.fail_as(span, Finding::Mismatch { expr, to });
     }

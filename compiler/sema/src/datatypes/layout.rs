@@ -1,4 +1,4 @@
-//! Sizes, alignments and field offsets, as in a C struct or union.
+//! Sizes, alignments and field offsets, as in a C struct or union. Each alternative of a choice comes right after its tag.
 
 use sparrow_hir::*;
 use sparrow_ir::Layout;
@@ -54,15 +54,18 @@ fn overlay_layout(cx: &mut Checker, members: [Type; 2], datatype: DatatypeId, us
 }
 
 fn place_fields(cx: &mut Checker, datatype: DatatypeId) -> Option<Layout> {
-    let (mut size, mut align) = (0_u64, 1);
+    let (mut end, mut size, mut align) = (0_u64, 0, 1);
     for index in field_indices(cx, datatype) {
         let span = cx.field(datatype, index).span;
         let ty = field_type(cx, datatype, index, span);
         let field = with_stack(|| layout_of(cx, ty, span))?;
-        size = size.next_multiple_of(field.align.into());
+        let offset = end.next_multiple_of(field.align.into());
         let placed = &mut cx.hir.datatypes[datatype].fields[index as usize];
-        (placed.ty, placed.offset) = (ty, size as u32);
-        size += u64::from(field.size);
+        (placed.ty, placed.offset) = (ty, offset as u32);
+        size = size.max(offset + u64::from(field.size));
+        if index == TAG || !cx.is_choice(datatype) {
+            end = size;
+        }
         align = align.max(field.align);
     }
     bounded(cx, size.next_multiple_of(align.into()), align, datatype)

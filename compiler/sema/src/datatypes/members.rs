@@ -6,7 +6,7 @@ use sparrow_ir::Scalar;
 use sparrow_syntax::{Diagnostic, Node, NodeId, Span, Symbol, sym};
 
 use crate::scopes::Pending;
-use crate::{Checker, compile_time, declarations, expressions, reach, record, scopes};
+use crate::{Checker, choices, compile_time, declarations, expressions, reach, record, scopes};
 
 /// A datatype with no members yet, whose body is a scope inside `home`.
 pub fn new_datatype(hir: &mut Program, name: Symbol, span: Span, home: ScopeId, modifiers: Modifiers) -> DatatypeId {
@@ -41,7 +41,9 @@ pub fn written_datatype(
     }
     let datatype = new_datatype(cx.hir, name, span, home, modifiers);
     cx.hir.datatypes[datatype].node = Some(node);
-    if let Some(native) = modifiers.native {
+    if modifiers.has(Flag::Choice) {
+        choices::begin_choice(cx, datatype, node);
+    } else if let Some(native) = modifiers.native {
         match native_scalar(native.as_str()) {
             Some(scalar) => cx.hir.datatypes[datatype].representation = Representation::Scalar(scalar),
             None => cx.report(|_| {
@@ -86,6 +88,9 @@ pub fn declare_members(cx: &mut Checker) {
     if let Some(members) = members {
         record::note_scope(cx, cx.span(members), cx.scope);
         declare_member(cx, datatype, members);
+    }
+    if cx.is_choice(datatype) {
+        choices::check_alternatives(cx, datatype);
     }
 }
 
@@ -152,7 +157,9 @@ fn add_field(
     written_type: Option<NodeId>,
     written_initialiser: Option<NodeId>,
 ) -> DeclId {
-    if let Datatype { representation: Representation::Scalar(_), name: owner, .. } = cx.datatypes[datatype] {
+    if let Datatype { representation: Representation::Scalar(_), name: owner, .. } = cx.datatypes[datatype]
+        && !cx.is_choice(datatype)
+    {
         cx.fail("bad-modifier", span, |_| format!("`{owner}` is a machine scalar, so it can have no fields"));
     }
     let Datatype { fields, body, .. } = &mut cx.hir.datatypes[datatype];
@@ -192,6 +199,10 @@ fn find_field_type(cx: &mut Checker, datatype: DatatypeId, index: u32) -> Type {
     let Field { name, span, written_type, .. } = *cx.field(datatype, index);
     cx.within(cx.datatypes[datatype].body, |cx| {
         let Some(written) = written_type else {
+            if cx.is_choice(datatype) {
+                scopes::prepare(cx, cx.scope);
+                return if index == TAG { cx.tag_type(cx.alternatives(datatype).len()) } else { Type::VOID };
+            }
             cx.fail("bad-type", span, |_| format!("the field `{name}` needs a type"));
             return Type::ERROR;
         };

@@ -23,7 +23,7 @@ pub fn declare(cx: &mut Checker, node: NodeId, modifiers: Modifiers) {
             with_modifiers(cx, list, modifiers, |cx, modifiers| declare(cx, target, modifiers));
         }
         Node::If { .. } if !modifiers.has(Flag::Ct) => refuse_statement(cx, node),
-        Node::While { .. } | Node::For { .. } | Node::Break | Node::Continue | Node::Return(_) => {
+        Node::While { .. } | Node::For { .. } | Node::Match { .. } | Node::Break | Node::Continue | Node::Return(_) => {
             refuse_statement(cx, node);
         }
         Node::Import(_)
@@ -80,7 +80,10 @@ pub fn expand_macro(cx: &mut Checker, node: NodeId, modifiers: Modifiers) {
 
 pub fn refuse_statement(cx: &mut Checker, node: NodeId) {
     let span = match cx.ast.node(node) {
-        Node::If { condition: head, .. } | Node::While { condition: head, .. } | Node::For { range: head, .. } => {
+        Node::If { condition: head, .. }
+        | Node::While { condition: head, .. }
+        | Node::For { range: head, .. }
+        | Node::Match { subject: head, .. } => {
             Span { end: cx.span(head).end.max(cx.span(node).start), ..cx.span(node) }
         }
         _ => cx.span(node),

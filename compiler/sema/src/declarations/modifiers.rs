@@ -18,7 +18,7 @@ const ANY_FUNCTION: u8 = FUNCTION | CTOR | DTOR;
 const DECLARATION: u8 = ANY_FUNCTION | DATATYPE | OTHER_DECLARATION;
 
 /// Each flag, in order, with its name, what it may stand on, and how to say that.
-const TABLE: [(Flag, &str, u8, &str); 45] = [
+const TABLE: [(Flag, &str, u8, &str); 47] = [
     (Flag::Public, "public", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Protected, "protected", DECLARATION | IMPORT, "declarations and imports"),
     (Flag::Private, "private", DECLARATION | IMPORT, "declarations and imports"),
@@ -56,6 +56,8 @@ const TABLE: [(Flag, &str, u8, &str); 45] = [
     (Flag::Moves, "moves", DATATYPE, "datatypes"),
     (Flag::Derives, "derives", FUNCTION, "functions"),
     (Flag::Operators, "operators", IMPORT, "imports"),
+    (Flag::Choice, "choice", DATATYPE, "datatypes"),
+    (Flag::MustUse, "mustUse", DATATYPE, "datatypes"),
     (Flag::Intrinsic, "intrinsic", ANY_FUNCTION, "functions"),
     (Flag::Inline, "inline", ANY_FUNCTION, "functions"),
     (Flag::Cold, "cold", ANY_FUNCTION, "functions"),
@@ -161,6 +163,7 @@ pub fn fit_modifiers(cx: &mut Checker, mut modifiers: Modifiers, target: NodeId)
         Node::If { condition: head, .. } | Node::While { condition: head, .. } | Node::For { name: head, .. } => {
             (CONTROL, cx.span(head))
         }
+        Node::Match { subject, .. } => (0, cx.span(subject)),
         Node::Error => return modifiers,
         _ => (0, cx.span(target)),
     };

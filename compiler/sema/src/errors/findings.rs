@@ -99,6 +99,25 @@ pub enum Finding<'a> {
         readings: &'a [Reading],
         is_ambiguous: bool,
     },
+    UnknownAlternative {
+        choice: DatatypeId,
+        name: Symbol,
+        span: Span,
+    },
+    /// The `match` at `node` leaves these out, though some may have an arm with a guard.
+    MissingAlternatives {
+        node: NodeId,
+        choice: DatatypeId,
+        missing: &'a [u32],
+        is_guarded: bool,
+    },
+    /// `function` gives a `result`, which cannot hold the failure of what is `tried`.
+    UnreturnableFailure {
+        tried: ExprId,
+        function: FunctionId,
+        result: Type,
+        span: Span,
+    },
     Stopped {
         code: &'static str,
         problem: &'a str,
@@ -131,6 +150,8 @@ pub enum Finding<'a> {
         after: NodeId,
         statement: NodeId,
     },
+    /// A statement makes a value of a `[mustUse]` datatype.
+    Discarded(ExprId),
     /// An assignment changes a converted copy of `target`.
     LostAssignment {
         function: FunctionId,

@@ -10,7 +10,7 @@ mod report;
 pub use self::findings::{Adviser, Finding};
 pub use self::limits::{Limit, MAX_OBJECT_SIZE, allowance, within_limit};
 pub use self::publish::{arrange, publish};
-pub use self::report::{first_error, revise};
+pub use self::report::{first_error, revise, withdraw};
 
 use sparrow_hir::*;
 use sparrow_syntax::Diagnostic;

@@ -119,6 +119,14 @@ impl Checker<'_> {
     }
 }
 
+/// Takes back the warnings with these `codes` about something inside `span`.
+pub fn withdraw(cx: &mut Checker, codes: &[&str], span: Span) {
+    let is_meant = |it: &Diagnostic| codes.contains(&it.code) && it.span().is_some_and(|own| span.contains(own));
+    if !cx.is_probe {
+        cx.parts.errors.diagnostics.retain(|it| !is_meant(it));
+    }
+}
+
 /// Lets `revise` rewrite the diagnostics. It gives whether it has found syntax errors among them.
 pub fn revise(cx: &mut Checker, revise: impl FnOnce(&mut Checker, &mut Vec<Diagnostic>) -> bool) {
     let mut diagnostics = std::mem::take(&mut cx.parts.errors.diagnostics);

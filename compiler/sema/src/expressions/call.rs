@@ -9,7 +9,7 @@ use super::names::{resolve_name, value_of};
 use super::packs::check_arguments;
 use crate::calls::{Callees, Request, Searched, Site};
 use crate::errors::Finding;
-use crate::{Checker, calls, intrinsics, macros};
+use crate::{Checker, calls, choices, intrinsics, macros};
 
 pub fn check_call(cx: &mut Checker, callee: NodeId, arguments: NodeList, span: Span) -> Meaning {
     let (member, name, focus) = check_callee(cx, callee);
@@ -55,6 +55,10 @@ pub fn check_callee(cx: &mut Checker, callee: NodeId) -> (Member, Symbol, Span) 
 pub fn call_declarations(cx: &mut Checker, name: Symbol, decls: Decls, nodes: &[NodeId], site: Site) -> Meaning {
     if cx.has_macro(decls) {
         return macros::call_macro(cx, name, decls, nodes, site);
+    }
+    if let Some((choice, index)) = choices::named_alternative(cx, decls) {
+        let arguments = check_arguments(cx, nodes);
+        return Meaning::Value(choices::make_alternative(cx, choice, index, &arguments, site));
     }
     let callees = Callees::Named(decls);
     let has_candidates = super::names::has_candidates(cx, callees, site.focus);

@@ -9,7 +9,7 @@ use super::lambdas::{check_lambda, check_section, operator_value};
 use super::members::member_meaning;
 use super::names::{resolve_name, value_of};
 use crate::operators::Terms;
-use crate::{Checker, calls, compile_time, conversions, macros, operators, record, statements};
+use crate::{Checker, calls, choices, compile_time, conversions, macros, operators, record, statements};
 
 /// Checks any node. A statement has the type `Void`.
 #[inline]
@@ -57,6 +57,7 @@ fn check_compound(cx: &mut Checker, id: NodeId, node: Node, span: Span) -> Meani
         Node::Lambda { .. } => check_lambda(cx, id),
         Node::Section(body) => check_section(cx, id, body),
         Node::OperatorValue(operator) => operator_value(cx, operator, span),
+        Node::Try(operand) => choices::check_try(cx, operand, span),
         _ => statements::statement_node(cx, id),
     })
 }
@@ -75,8 +76,8 @@ fn check_literal(hir: &mut Program, literal: Literal, span: Span) -> ExprId {
         Literal::Char(value) => (known.char, value.into()),
         Literal::Null => (known.null, 0),
     };
-    let is_int_literal = matches!(literal, Literal::Int(_));
-    hir.exprs.push(Expr { kind: ExprKind::Scalar(bits), ty, span, is_constant: true, is_int_literal })
+    let is_literal = matches!(literal, Literal::Int(_) | Literal::Float64(_));
+    hir.exprs.push(Expr { kind: ExprKind::Scalar(bits), ty, span, is_constant: true, is_literal })
 }
 
 /// The type that `node` evaluates to.
@@ -158,6 +159,7 @@ pub fn stand_in(cx: &mut Checker, ty: Type, span: Span) -> ExprId {
 pub fn finish_code(cx: &mut Checker, code: ExprId) {
     compile_time::excuse_untaken_faults(cx, code);
     refuse_placeholders(cx, code);
+    choices::refuse_lazy_tries(cx, code);
 }
 
 /// Reports each `#$T` that `expr` would evaluate.

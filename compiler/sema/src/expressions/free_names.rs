@@ -70,6 +70,19 @@ impl Walk<'_, '_> {
                 ast.symbol(name).into_iter().for_each(|name| walk.declare(name));
                 walk.child(body);
             }),
+            Node::If { condition, then, otherwise } => {
+                self.scope(|walk| [condition, then].into_iter().for_each(|part| walk.child(part)));
+                otherwise.into_iter().for_each(|otherwise| self.child(otherwise));
+            }
+            Node::While { condition, step, body } if let Node::Let { .. } = ast.node(condition) => {
+                self.scope(|walk| [condition, body].into_iter().for_each(|part| walk.child(part)));
+                step.into_iter().for_each(|step| self.child(step));
+            }
+            Node::Arm { .. } => self.scope(|walk| walk.children(node)),
+            Node::Let { pattern, subject } => [subject, pattern].into_iter().for_each(|part| self.child(part)),
+            Node::Pattern { variable, .. } => {
+                variable.and_then(|name| ast.symbol(name)).into_iter().for_each(|name| self.declare(name));
+            }
             Node::Binding { names, .. } => {
                 self.children(node);
                 ast.list(names).iter().filter_map(|&name| ast.symbol(name)).for_each(|name| self.declare(name));

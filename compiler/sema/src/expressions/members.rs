@@ -9,7 +9,7 @@ use super::packs::pack_element;
 use crate::calls::{Attempt, Callees, Request, Rules, Searched, Site};
 use crate::errors::Finding;
 use crate::scopes::Visibility;
-use crate::{Checker, calls, compile_time, conversions, datatypes, objects, operators, record, scopes};
+use crate::{Checker, calls, choices, compile_time, conversions, datatypes, objects, operators, record, scopes};
 
 /// What `a.name` is, before it is known whether arguments follow.
 #[derive(Clone, Copy)]
@@ -62,6 +62,14 @@ pub fn check_member(cx: &mut Checker, base: NodeId, name: NodeId, span: Span) ->
         let decls = scopes::without_aliases(cx, decls, name_span);
         record::note_name(cx, name_span, decls);
         return Member::Plain(Meaning::Decls(decls));
+    }
+    if let (sym::ALL, &[scope]) = (name, &scopes[..])
+        && let ScopeKind::Datatype(datatype) = cx.scopes[scope].kind
+        && cx.is_enumeration(datatype)
+    {
+        let (receiver, callees) = (cx.hir.type_constant(Type::of(datatype), base_span), choices::supplied(cx, name));
+        let (callees, searched) = (Callees::Named(callees), Searched::Body(datatype));
+        return Member::Method(Method { receiver, name, callees, searched });
     }
     if scopes.iter().any(|&scope| cx.scopes[scope].imports.iter().any(|&i| cx.imports[i].is_broken)) {
         return Member::Plain(Meaning::Value(cx.hir.error(span)));
@@ -150,7 +158,10 @@ pub fn member_of_body(cx: &mut Checker, object: ExprId, decls: Decls, span: Span
         decl = element;
     }
     Meaning::Value(match cx.decls[decl].kind {
-        DeclKind::Field(owner, index) if owner == cx.ty(object).datatype() => field_of(cx, object, index, span),
+        DeclKind::Field(owner, index) if owner == cx.ty(object).datatype() => match cx.is_choice(owner) {
+            true => choices::alternative_of(cx, object, index, span),
+            false => field_of(cx, object, index, span),
+        },
         _ => value_of_declaration(cx, decl, span),
     })
 }

@@ -11,7 +11,7 @@ use super::members::{field_of, member_of_body};
 use super::packs::{is_expansion, pack_element};
 use crate::calls::Callees;
 use crate::errors::Finding;
-use crate::{Checker, calls, conversions, datatypes, declarations, record, scopes};
+use crate::{Checker, calls, choices, conversions, datatypes, declarations, record, scopes};
 
 /// `has_arguments` says whether the name is followed by `(`.
 pub fn resolve_name(cx: &mut Checker, name: Symbol, span: Span, has_arguments: bool) -> Meaning {
@@ -174,6 +174,7 @@ pub fn value_of_declaration(cx: &mut Checker, decl: DeclId, span: Span) -> ExprI
             Some(element) => value_of_declaration(cx, element, span),
             None => cx.hir.error(span),
         },
+        DeclKind::Field(choice, index) if cx.is_choice(choice) => choices::bare_alternative(cx, choice, index, span),
         DeclKind::Field(datatype, index) if cx.is_unevaluated => {
             let ty = datatypes::field_type(cx, datatype, index, span);
             cx.hir.placeholder(if ty.is_place() { ty } else { ty.mutable() }, span)

@@ -5,7 +5,7 @@ use sparrow_syntax::{NodeId, Span, Symbol};
 
 use super::types::layout_of_written;
 use crate::calls::{Attempt, Rules, Site};
-use crate::{Checker, calls, compile_time, conversions, expressions, macros, objects};
+use crate::{Checker, calls, choices, compile_time, conversions, datatypes, expressions, macros, objects};
 
 pub fn check_special(cx: &mut Checker, special: Special, nodes: &[NodeId], site: Site) -> Meaning {
     let span = site.whole;
@@ -114,6 +114,15 @@ fn special_on_checked(cx: &mut Checker, special: Special, arguments: &[ExprId], 
             let callees = calls::associated_with(cx, datatype, name, span);
             expressions::call_checked(cx, name, callees, rest, site)
         }
+        (Special::LiveAlternative, &[choice]) if cx.is_choice(cx.ty(choice).datatype()) => {
+            let tag = choices::live_tag(cx, choice, span);
+            cx.hir.derived(ExprKind::Convert(tag), cx.known.int, span, &[tag])
+        }
+        (Special::Alternative, &[choice, tag]) if cx.is_choice(cx.ty(choice).datatype()) => {
+            let index = alternative_for(compile_time::scalar_value(cx, tag)?);
+            datatypes::field_indices(cx, cx.ty(choice).datatype()).contains(&index).then_some(())?;
+            choices::alternative_of(cx, choice, index, span)
+        }
         (Special::Embed, &[first, count]) => {
             let first = conversions::follow_all(cx, first);
             let (ty, count) = (cx.ty(first).plain(), compile_time::scalar_value(cx, count)?);
@@ -134,7 +143,7 @@ fn ife(cx: &mut Checker, condition: ExprId, then: ExprId, otherwise: ExprId, spa
         let [then, otherwise] = [then, otherwise].map(|branch| compile_time::viewed_at_run_time(cx, branch));
         let (a, b) = (cx.ty(then).plain(), cx.ty(otherwise).plain());
         let at_ct = cx.in_ct;
-        let common = calls::attempts(cx, |cx, attempt| {
+        let common = calls::attempts_with_literals(cx, &[then, otherwise], |cx, attempt| {
             let rules = Rules::new(attempt);
             // Taking an address would make `T` and `@T` convert both ways.
             let rules = if a.base() == b.base() { Rules::new(Attempt::First) } else { rules };

@@ -56,6 +56,12 @@ pub fn type_operation(cx: &mut Checker, operation: TypeOp, arguments: &[ExprId],
             }
             Some(cx.hir.type_constant(ty.marked_ct(mode == COMPILE_TIME_MODE), span))
         }
+        (TypeOp::AlternativeName, &[ty, tag]) => {
+            let (choice, index) =
+                (valid_type(cx, ty)?.datatype(), alternative_for(compile_time::scalar_value(cx, tag)?));
+            let name = datatypes::field_indices(cx, choice).contains(&index).then(|| cx.field(choice, index).name)?;
+            Some(cx.hir.text_constant(name.as_str().as_bytes(), span))
+        }
         (TypeOp::Storage, &[ty, count]) => {
             let (ty, count) = (valid_type(cx, ty)?, count_value(cx, count)?);
             let element =
@@ -118,6 +124,11 @@ fn on_one_type(cx: &mut Checker, operation: TypeOp, ty: Type, span: Span) -> Opt
         TypeOp::NeedsDestructor => {
             let answer = objects::needs_destructor(cx, ty, span);
             return Some(cx.hir.bool_constant(answer, span));
+        }
+        TypeOp::AlternativeCount => {
+            datatypes::field_indices(cx, ty.datatype());
+            let count = if cx.is_choice(ty.datatype()) { cx.alternatives(ty.datatype()).len() } else { 0 };
+            return Some(cx.hir.int_constant(count as i32, span));
         }
         TypeOp::AlignOf => {
             let align = layout_of_written(cx, ty, span)?.align;

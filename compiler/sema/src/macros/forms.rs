@@ -289,6 +289,7 @@ fn written_role(hir: &Program, node: NodeId) -> Role {
         Node::Binding { .. } | Node::Parameters(_) => Role::Parameter,
         Node::Block(_) | Node::If { .. } | Node::While { .. } | Node::For { .. } => Role::Statement,
         Node::Return(_) | Node::Break | Node::Continue | Node::Modified { .. } => Role::Statement,
+        Node::Match { .. } => Role::Statement,
         Node::Import(_) | Node::Using { .. } | Node::UsingPath { .. } | Node::Variable { .. } => Role::Declaration,
         Node::Function { .. } | Node::Datatype { .. } | Node::Concept { .. } => Role::Declaration,
         Node::Package { .. } => Role::Declaration,

@@ -4,8 +4,8 @@ use sparrow_hir::*;
 use sparrow_syntax::sym;
 
 use super::Handled;
-use super::generated::{construct_field_by_default, destroy_field};
-use crate::{Checker, conversions, datatypes};
+use super::generated::{construct_field_by_default, destroy_field, generated_function};
+use crate::{Checker, calls, conversions, datatypes};
 
 pub fn note_lifetime_call(cx: &mut Checker, is_dtor: bool, call: ExprId, arguments: &[ExprId]) {
     if let (Some(_), Some(current), [object, ..]) = (&cx.handled.objects, cx.function, arguments)
@@ -27,8 +27,15 @@ pub fn complete_body(cx: &mut Checker, function: FunctionId, body: ExprId) -> Ex
         return body;
     }
     let target = conversions::follow_all(cx, target);
-    let mut statements = Vec::new();
-    for index in datatypes::field_indices(cx, ty.datatype()) {
+    let (mut statements, mut fields) = (Vec::new(), datatypes::field_indices(cx, ty.datatype()));
+    if cx.is_choice(ty.datatype()) {
+        // Only the tag tells which of its fields is meant.
+        let kind = if name == sym::DTOR { Generated::Dtor } else { Generated::DefaultCtor };
+        let generated = generated_function(cx, ty.datatype(), kind);
+        let target = cx.hir.retype(target, cx.ty(target).mutable());
+        (statements, fields) = (vec![calls::call_function(cx, generated, &[target], span)], 0..0);
+    }
+    for index in fields {
         if !handled.iter().any(|&object| is_field_of(cx, object, subject, index)) {
             statements.push(match name {
                 sym::DTOR => destroy_field(cx, target, index),

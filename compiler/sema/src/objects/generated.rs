@@ -6,12 +6,13 @@ use sparrow_hir::*;
 use sparrow_ir::{Comparison, Scalar};
 use sparrow_syntax::{Span, Symbol, sym};
 
+use super::alternatives::{body_for_choice, equality_of_choices};
 use super::lifetimes::{build_from, destructor_of, initialise, own_field};
 use super::moves::is_moved;
 use super::recursive::assignment_of_recursive;
 use crate::calls::{Attempt, Only, Rules};
 use crate::compile_time::Definitions;
-use crate::{Checker, calls, conversions, datatypes, expressions, functions, operators, scopes, statements};
+use crate::{Checker, calls, choices, conversions, datatypes, expressions, functions, operators, scopes, statements};
 
 /// The generated functions called `name` that could take `arguments` after the object itself.
 pub fn generated_candidates(
@@ -61,15 +62,17 @@ pub fn has_generated(hir: &Program, datatype: DatatypeId, name: Symbol) -> bool 
     name == sym::CTOR && datatype != DatatypeId::VOID
         || matches!(name, sym::CTOR_FROM_CT | sym::DTOR | sym::ASSIGN | sym::EQUAL)
             && !hir.datatypes[datatype].modifiers.has(Flag::NoDefault)
+        || choices::is_supplied(hir, datatype, name)
 }
 
 fn has_field_ctor(cx: &mut Checker, datatype: DatatypeId, attempt: Attempt) -> bool {
     let Datatype { modifiers, node, representation, .. } = cx.datatypes[datatype];
     modifiers.has(Flag::InitCtor)
-        || attempt == Attempt::Second
+        || attempt.is_second()
             && node.is_some()
             && representation == Representation::Fields
             && !modifiers.has(Flag::NoDefault)
+            && !modifiers.has(Flag::Choice)
             && !has_written_ctor(cx, datatype)
 }
 
@@ -172,6 +175,9 @@ pub fn generated_body(cx: &mut Checker, function: FunctionId, kind: Generated, d
         let equal = generated_equality(cx, object, arguments[1], span);
         return statements::return_value(cx, equal, span);
     }
+    if cx.is_choice(datatype) {
+        return body_for_choice(cx, function, kind, &arguments);
+    }
     if kind == Generated::Assign
         && let Some(assignment) = assignment_of_recursive(cx, object, arguments[1], span)
     {
@@ -227,7 +233,7 @@ pub fn generated_body(cx: &mut Checker, function: FunctionId, kind: Generated, d
 }
 
 /// Whether a generated function's statement for one field does no more than `shortcut` would.
-fn comes_down_to(cx: &mut Checker, statement: ExprId, shortcut: Shortcut) -> bool {
+pub fn comes_down_to(cx: &mut Checker, statement: ExprId, shortcut: Shortcut) -> bool {
     match cx.expr(statement).kind {
         ExprKind::Nothing => shortcut == Shortcut::Nothing,
         ExprKind::Zero(_) => shortcut == Shortcut::Zero,
@@ -253,19 +259,26 @@ fn generated_equality(cx: &mut Checker, object: ExprId, other: ExprId, span: Spa
         return cx.hir.negation(differs, span);
     }
     let datatype = cx.ty(object).datatype();
+    let indices = datatypes::field_indices(cx, datatype);
+    if cx.is_choice(datatype) {
+        return equality_of_choices(cx, object, other, span);
+    }
     let (mut equal, no) = (cx.hir.bool_constant(true, span), cx.hir.bool_constant(false, span));
-    for (position, index) in datatypes::field_indices(cx, datatype).rev().enumerate() {
-        let span = cx.field(datatype, index).span;
-        let (left, right) =
-            (expressions::field_of(cx, object, index, span), expressions::field_of(cx, other, index, span));
-        let same = match cx.ty(left).is_reference() {
-            true => operators::same_object(cx, sym::SAME, left, right, span),
-            false => operators::infix(cx, sym::EQUAL, left, right, span),
-        };
-        let same = expressions::as_condition(cx, same);
+    for (position, index) in indices.rev().enumerate() {
+        let (span, same) = (cx.field(datatype, index).span, equal_fields(cx, object, other, index));
         equal = if position == 0 { same } else { conversions::build_choice(cx, same, equal, no, span) };
     }
     equal
+}
+
+pub fn equal_fields(cx: &mut Checker, object: ExprId, other: ExprId, index: u32) -> ExprId {
+    let span = cx.field(cx.ty(object).datatype(), index).span;
+    let [left, right] = [object, other].map(|it| expressions::field_of(cx, it, index, span));
+    let same = match cx.ty(left).is_reference() {
+        true => operators::same_object(cx, sym::SAME, left, right, span),
+        false => operators::infix(cx, sym::EQUAL, left, right, span),
+    };
+    expressions::as_condition(cx, same)
 }
 
 /// A field that is declared mutable would otherwise choose another overload than the rest.
@@ -274,7 +287,7 @@ pub fn source_field(cx: &mut Checker, other: ExprId, index: u32) -> ExprId {
     cx.hir.retype(source, cx.ty(source).constant())
 }
 
-fn dying_field(cx: &mut Checker, other: ExprId, index: u32) -> ExprId {
+pub fn dying_field(cx: &mut Checker, other: ExprId, index: u32) -> ExprId {
     let source = source_field(cx, other, index);
     let Expr { ty, span, .. } = *cx.expr(source);
     if is_moved(cx, ty, span) { cx.hir.retype(source, ty.temporary()) } else { source }

@@ -1,5 +1,6 @@
 //! How objects are built, copied, assigned and destroyed, by written functions and by generated ones.
 
+mod alternatives;
 mod fields;
 mod generated;
 mod lifetimes;
@@ -9,7 +10,8 @@ mod savings;
 
 pub use self::fields::{begin_handling, complete_body, note_handled_object, note_lifetime_call, perhaps_not_run};
 pub use self::generated::{
-    generated_body, generated_candidates, generated_for_bits, generated_function, has_generated, has_written_ctor,
+    construct_field_by_default, generated_body, generated_candidates, generated_for_bits, generated_function,
+    has_generated, has_written_ctor,
 };
 pub use self::lifetimes::{
     build_from, construct, destination, destructor_of, initialise, is_plain_data, known_destructor, needs_destructor,

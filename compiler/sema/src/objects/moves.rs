@@ -146,11 +146,9 @@ fn has_written(cx: &mut Checker, datatype: DatatypeId, name: Symbol, counts_move
 /// `value` as a temporary, if it is a variable of the function or a part of one, which its `return` is about to destroy.
 pub fn as_returned(cx: &mut Checker, function: FunctionId, value: ExprId, result: Type) -> ExprId {
     let Expr { ty, span, is_constant, .. } = *cx.expr(value);
-    let mut whole = value;
-    while let ExprKind::Field { base, .. } = cx.expr(whole).kind {
-        whole = base;
-    }
-    let is_dying = matches!(cx.expr(whole).kind, ExprKind::Local(local)
+    let is_named = matches!(cx.expr(value).kind, ExprKind::Field { .. } | ExprKind::Local(_));
+    let is_dying = is_named
+        && matches!(cx.expr(cx.whole_of(value)).kind, ExprKind::Local(local)
         if cx.locals[local].name.is_some() && cx.functions[function].passed_parameters().all(|it| it.0 != local));
     if !is_dying || is_constant || ty.is_reference() || ty.base() != result.base() || !is_moved(cx, ty, span) {
         return value;

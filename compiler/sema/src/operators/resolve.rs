@@ -148,12 +148,12 @@ fn keeping_literal(cx: &mut Checker, call: &OperatorCall, resolved: Resolved) ->
     let result = *cx.expr(resolved.value);
     if call.form == Form::Prefix
         && matches!(call.name, sym::PLUS | sym::MINUS)
-        && cx.expr(call.operands[0]).is_int_literal
+        && cx.expr(call.operands[0]).is_literal
         && result.is_constant
-        && result.ty == cx.known.int
+        && result.ty == cx.ty(call.operands[0])
         && let Some(kind) = compile_time::evaluate(cx, resolved.value)
     {
-        return Resolved { value: cx.hir.exprs.push(Expr { kind, is_int_literal: true, ..result }), ..resolved };
+        return Resolved { value: cx.hir.exprs.push(Expr { kind, is_literal: true, ..result }), ..resolved };
     }
     resolved
 }

@@ -15,7 +15,7 @@ pub use self::imports::{
 pub use self::lookup::{Visibility, lookup, lookup_from, lookup_in, lookup_inside, without_aliases};
 pub use self::modules::{load_library_module, load_main_module, load_text};
 pub use self::prelude::{
-    convenience_scope, is_in_prelude, library_declaration, load_prelude, lookup_convenience, prelude,
+    convenience_scope, is_in_prelude, library_declaration, load_prelude, lookup_convenience, lookup_in_library, prelude,
 };
 pub use self::search::{Package, SOURCE_FOLDER, import_name};
 

@@ -39,6 +39,8 @@ pub fn load_prelude(cx: &mut Checker) {
         ty: find("Type"),
         bool: find("Bool"),
         int: find("Int"),
+        uint8: find("UInt8"),
+        uint16: find("UInt16"),
         uint32: find("UInt32"),
         int64: find("Int64"),
         uint64: find("UInt64"),
@@ -105,6 +107,12 @@ pub fn lookup_convenience(cx: &mut Checker, name: Symbol) -> Decls {
 
 pub fn convenience_scope(cx: &mut Checker) -> Option<ScopeId> {
     load_library_module(cx, CONVENIENCE).map(|module| cx.modules[module].scope)
+}
+
+/// What the library module at `path` offers under `name`.
+pub fn lookup_in_library(cx: &mut Checker, path: &str, name: Symbol) -> Decls {
+    load_library_module(cx, path)
+        .map_or(Decls::None, |it| lookup_in(cx, cx.modules[it].scope, name, Visibility::Public))
 }
 
 /// The declarations of `name` in the library module at `path`.

@@ -7,8 +7,8 @@ use super::control::{check_for, check_if, check_jump, check_return, check_while}
 use super::unreachable::check_reached;
 use super::unrolled::{unrolled_for, unrolled_while};
 use super::variables::local_variables;
-use crate::errors::Limit;
-use crate::{Checker, compile_time, declarations, errors, expressions, objects, program, record, scopes};
+use crate::errors::{Finding, Limit};
+use crate::{Checker, choices, compile_time, declarations, errors, expressions, objects, program, record, scopes};
 
 /// Checks `node` for its effect. A ct expression in run-time code is evaluated here and now.
 pub fn check_statement(cx: &mut Checker, node: NodeId) -> ExprId {
@@ -17,6 +17,9 @@ pub fn check_statement(cx: &mut Checker, node: NodeId) -> ExprId {
     errors::within_limit(cx, Limit::Expressions, cx.exprs.len(), span);
     if !expressions::is_expansion(cx, node) {
         let expr = expressions::check_value(cx, node);
+        if cx.must_be_used(expr) {
+            cx.tell(Finding::Discarded(expr));
+        }
         return as_effect(cx, expr);
     }
     let effects: Vec<ExprId> =
@@ -90,6 +93,10 @@ fn modified_statement(cx: &mut Checker, node: NodeId, modifiers: Modifiers) -> E
         Node::If { condition, then, otherwise } => check_if(cx, condition, then, otherwise, span),
         Node::While { condition, step, body } => check_while(cx, condition, step, body, span),
         Node::For { name, ty, range, body } => check_for(cx, (name, ty), range, body, span),
+        Node::Match { subject, arms } => choices::check_match(cx, node, subject, arms),
+        Node::Let { .. } | Node::Arm { .. } | Node::Pattern { .. } => cx.fail("bad-pattern", span, |_| {
+            "a pattern belongs to a `match`, or to an `if` or a `while` that has no `[ct]`".to_owned()
+        }),
         Node::Break => check_jump(cx, ExprKind::Break, "break", span),
         Node::Continue => check_jump(cx, ExprKind::Continue, "continue", span),
         Node::Return(value) => check_return(cx, value, span),

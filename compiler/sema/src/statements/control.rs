@@ -6,7 +6,7 @@ use sparrow_syntax::{Diagnostic, Node, NodeId, Span, Symbol, sym};
 use super::check::{as_effect, check_statement, in_new_block};
 use super::variables::{declare_local, local_variable};
 use crate::errors::Finding;
-use crate::{Checker, calls, conversions, datatypes, expressions, functions, objects, operators, scopes};
+use crate::{Checker, calls, choices, conversions, datatypes, expressions, functions, objects, operators, scopes};
 
 /// Its name, and its type if that is written.
 pub type LoopVariable = (NodeId, Option<NodeId>);
@@ -14,6 +14,11 @@ pub type LoopVariable = (NodeId, Option<NodeId>);
 /// Runs `check` on statements that may not run.
 pub fn conditionally<T>(cx: &mut Checker, in_loop: bool, check: impl FnOnce(&mut Checker) -> T) -> T {
     cx.with(|it| &mut it.loops.is_inside, in_loop, |cx| objects::perhaps_not_run(cx, check))
+}
+
+/// The same, for a branch.
+pub fn perhaps<T>(cx: &mut Checker, check: impl FnOnce(&mut Checker) -> T) -> T {
+    conditionally(cx, cx.loops.is_inside, check)
 }
 
 /// A body is a scope even when it is a single statement.
@@ -25,20 +30,35 @@ pub fn scoped_statement(cx: &mut Checker, node: NodeId) -> ExprId {
     }
 }
 
-fn checked_condition(cx: &mut Checker, node: NodeId) -> ExprId {
+pub fn checked_condition(cx: &mut Checker, node: NodeId) -> ExprId {
     let condition = expressions::check_value(cx, node);
     expressions::as_condition(cx, condition)
 }
 
 pub fn check_if(cx: &mut Checker, condition: NodeId, then: NodeId, otherwise: Option<NodeId>, span: Span) -> ExprId {
+    if let Node::Let { pattern, subject } = cx.ast.node(condition) {
+        let otherwise = |cx: &mut Checker| match otherwise {
+            Some(otherwise) => perhaps(cx, |cx| scoped_statement(cx, otherwise)),
+            None => cx.hir.nothing(span),
+        };
+        return choices::check_if_let(cx, (pattern, subject), then, otherwise, span);
+    }
     let condition = checked_condition(cx, condition);
-    let (then, otherwise) = conditionally(cx, cx.loops.is_inside, |cx| {
-        (scoped_statement(cx, then), otherwise.map(|otherwise| scoped_statement(cx, otherwise)))
-    });
+    let (then, otherwise) =
+        perhaps(cx, |cx| (scoped_statement(cx, then), otherwise.map(|otherwise| scoped_statement(cx, otherwise))));
     cx.hir.void(ExprKind::If { condition, then, otherwise }, span)
 }
 
 pub fn check_while(cx: &mut Checker, condition: NodeId, step: Option<NodeId>, body: NodeId, span: Span) -> ExprId {
+    // The test is part of the body, so that the subject's temporaries last through that.
+    if let Node::Let { pattern, subject } = cx.ast.node(condition) {
+        let (head, forever) = (cx.span(condition), cx.hir.bool_constant(true, span));
+        let leave = |cx: &mut Checker| cx.hir.void(ExprKind::Break, head);
+        let body = conditionally(cx, true, |cx| choices::check_if_let(cx, (pattern, subject), body, leave, span));
+        let step = conditionally(cx, true, |cx| step.map(|step| scoped_statement(cx, step)));
+        let condition = expressions::as_condition(cx, forever);
+        return cx.hir.void(ExprKind::While { condition, step, body }, span);
+    }
     let condition = conditionally(cx, false, |cx| checked_condition(cx, condition));
     let step = conditionally(cx, true, |cx| step.map(|step| scoped_statement(cx, step)));
     let body = conditionally(cx, true, |cx| scoped_statement(cx, body));
@@ -100,6 +120,7 @@ fn walk_run(cx: &mut Checker, (begin, continues): (ExprId, ExprId), step: ExprId
 
 pub fn range_expression(cx: &mut Checker, node: NodeId) -> ExprId {
     let range = expressions::check_value(cx, node);
+    let range = choices::all_of(cx, range, cx.span(node)).unwrap_or(range);
     let Some(concept) = cx.known.range.concept().filter(|_| !cx.is_error(range)) else { return range };
     if datatypes::satisfies(cx, cx.ty(range).datatype(), concept) {
         return range;

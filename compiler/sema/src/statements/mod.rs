@@ -6,8 +6,8 @@ mod unreachable;
 mod unrolled;
 mod variables;
 
-pub use self::check::{as_effect, check_hoisted, check_statement, hoist, statement_node};
-pub use self::control::{conditionally, return_value};
+pub use self::check::{as_effect, check_hoisted, check_statement, hoist, in_new_block, statement_node};
+pub use self::control::{checked_condition, conditionally, perhaps, return_value, scoped_statement};
 pub use self::variables::{declare_local, variable_build, variable_shape};
 
 #[derive(Default)]

@@ -42,6 +42,9 @@ fn ending_of(hir: &Program, statement: NodeId, checked: ExprId) -> Option<Ending
             let first = ending_of(hir, then, a)?;
             Some(first.max(with_stack(|| ending_of(hir, otherwise, b))?))
         }
+        (Node::Match { .. } | Node::If { .. }, ExprKind::Bind { .. }) => {
+            ends_in_jump(&hir.ast, statement).then_some(Ending::Jumps)
+        }
         (Node::While { condition, .. }, ExprKind::While { .. }) => {
             let is_endless = hir.ast.node(condition) == Node::Literal(Literal::Bool(true))
                 && !has_break(&hir.ast, statement)
@@ -52,6 +55,19 @@ fn ending_of(hir: &Program, statement: NodeId, checked: ExprId) -> Option<Ending
             hir.functions[function].modifiers.has(Flag::NoReturn).then_some(Ending::Stays)
         }
         _ => None,
+    }
+}
+
+/// For a `match` and an `if let`, whose checked form does not follow the written one.
+fn ends_in_jump(ast: &Ast, statement: NodeId) -> bool {
+    let jumps = |&inner: &NodeId| with_stack(|| ends_in_jump(ast, inner));
+    match ast.node(statement) {
+        Node::Return(_) | Node::Break | Node::Continue => true,
+        Node::Block(nodes) => ast.list(nodes).last().is_some_and(jumps),
+        Node::If { then, otherwise: Some(otherwise), .. } => jumps(&then) && jumps(&otherwise),
+        Node::Match { arms, .. } => ast.list(arms).iter().all(jumps),
+        Node::Arm { body, .. } => jumps(&body),
+        _ => false,
     }
 }
 

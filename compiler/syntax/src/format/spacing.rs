@@ -75,6 +75,10 @@ impl<'a> Spacing<'a> {
                 self.assign(base, Role::Grouping);
             }
             Node::Hole => self.assign(id, Role::Hole),
+            Node::Pattern { .. } => self.assign(id, Role::Grouping),
+            Node::Arm { patterns, guard, .. } => {
+                guard.or(ast.list(patterns).last().copied()).into_iter().for_each(|id| self.end_header(id))
+            }
             Node::Lambda { function, .. } => {
                 self.assign(id, Role::Grouping);
                 if let [_fun, Token { kind: Kind::Dot, .. }, opening, rest @ ..] =

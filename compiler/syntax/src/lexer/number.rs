@@ -35,6 +35,31 @@ pub(crate) fn plain_int(text: &str) -> Option<(usize, i32)> {
     None
 }
 
+/// How a number is written, which its [`Literal`] does not tell.
+#[derive(Clone, Copy)]
+pub enum Numeral {
+    /// With all of its value, unless that has more than 64 bits.
+    Integer(i128),
+    Floating,
+    Suffixed,
+}
+
+impl Numeral {
+    /// `None` unless `text` is just one number.
+    pub fn read(text: &str) -> Option<Self> {
+        let number = text.starts_with(|c: char| c.is_ascii_digit()).then(|| Number::scan(text))?;
+        match number.suffix {
+            _ if number.length != text.len() => None,
+            _ if number.prefix.len() + number.digits.len() < text.len() => Some(Self::Suffixed),
+            Suffix::Floating { .. } => Some(Self::Floating),
+            Suffix::Integer { .. } => {
+                let (low_bits, is_exact) = number.magnitude().ok()?;
+                Some(Self::Integer(i128::from(low_bits) | i128::from(!is_exact) << 100))
+            }
+        }
+    }
+}
+
 impl<'a> Number<'a> {
     /// Reads the number that `text` starts with.
     pub fn scan(text: &'a str) -> Self {

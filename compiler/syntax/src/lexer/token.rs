@@ -100,6 +100,8 @@ pub(crate) enum Kind {
     Return,
     #[token("true")]
     True,
+    #[token("try")]
+    Try,
     #[token("using")]
     Using,
     #[token("var")]
@@ -110,7 +112,6 @@ pub(crate) enum Kind {
     #[token("catch")]
     #[token("finally")]
     #[token("throw")]
-    #[token("try")]
     Reserved,
 
     // These four never leave the lexer.
@@ -145,7 +146,8 @@ impl Kind {
     #[inline]
     pub fn starts_operand(self) -> bool {
         use Kind::*;
-        matches!(self, Identifier | Operator | Backtick | Number | String | True | False | Null | LeftParen | Error)
+        matches!(self, Identifier | Operator | Backtick | Try | LeftParen | Error)
+            || matches!(self, Number | String | True | False | Null)
     }
 
     pub fn starts_statement(self) -> bool {

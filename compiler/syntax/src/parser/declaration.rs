@@ -190,8 +190,25 @@ impl Parser<'_> {
                 self.halt(self.unexpected("a field").help(help));
                 None
             }
+            _ if self.in_choice => self.open_ended(Self::alternatives),
             _ => self.open_ended(|parser| parser.typed("a field")),
         }
+    }
+
+    /// `Names [":" TypeExpr ["=" Expr]]`
+    fn alternatives(&mut self) -> Option<NodeId> {
+        let start = self.start();
+        let (names, ty) = (self.names("an alternative"), self.annotation());
+        let value = ty.and_then(|_| self.initialiser());
+        if ty.is_none() && !self.at(Kind::Semicolon) && !self.at_end_of_block() && !self.halted() {
+            let error = self.unexpected("`:` and a type, or the next alternative");
+            self.halt(match self.kind {
+                Kind::LeftParen => error.help("an alternative that holds a value is written as in `number: Float`"),
+                Kind::Equals => error.note("alternatives are numbered from 0, in the order declared"),
+                _ => error,
+            });
+        }
+        (!names.is_empty()).then(|| self.finish(start, Node::Binding { names, ty, value }))
     }
 
     /// `Concept = "concept" Identifier "(" Identifier [":" TypeExpr] ")" [Clause] ";"`

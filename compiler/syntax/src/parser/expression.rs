@@ -87,10 +87,13 @@ impl Parser<'_> {
         }
     }
 
-    /// ``Operand = {Operator | "`" Identifier "`"} Primary {Suffix}``
+    /// ``Operand = {Operator | "`" Identifier "`" | "try"} Primary {Suffix}``
     fn operand(&mut self) -> NodeId {
         if matches!(self.kind, Kind::Operator | Kind::Backtick) {
             return self.nested(Self::prefixed);
+        }
+        if self.at(Kind::Try) {
+            return self.nested(Self::tried);
         }
         let start = self.start();
         let mut operand = self.primary();
@@ -110,6 +113,16 @@ impl Parser<'_> {
         let (start, operator) = (self.start(), self.prefix_operator());
         let operand = self.operand();
         self.finish(start, Node::Prefix { operator, operand })
+    }
+
+    fn tried(&mut self) -> NodeId {
+        let start = self.bump().start;
+        if self.at(Kind::LeftBrace) {
+            let note = "there are no exceptions: `try f()` returns the failure in a `Result` or an `Optional`";
+            self.halt(self.unexpected("an operand after `try`").note(note));
+        }
+        let operand = self.operand();
+        self.finish(start, Node::Try(operand))
     }
 
     /// ``Operator | "`" Identifier "`"``

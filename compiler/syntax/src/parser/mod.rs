@@ -7,6 +7,7 @@
 mod brackets;
 mod declaration;
 mod expression;
+mod matching;
 mod mistakes;
 mod recovery;
 mod sections;
@@ -67,6 +68,7 @@ fn parse(ast: &mut Ast, file: FileId, text: &str, content: Content) -> Parsed {
         brackets: 0,
         in_lambda: false,
         in_function: false,
+        in_choice: false,
         is_open_ended: false,
         group: Group::None,
         after_minus: None,
@@ -99,6 +101,8 @@ struct Parser<'a> {
     brackets: u32,
     in_lambda: bool,
     in_function: bool,
+    /// Whether `[choice]` applies here, so that a field needs no type.
+    in_choice: bool,
     /// Whether a statement may follow the current expression with no `;` between them.
     is_open_ended: bool,
     group: Group,

@@ -4,7 +4,7 @@ use super::Parser;
 use super::sections::Group;
 use crate::lexer::{Kind, Token};
 use crate::walk::with_stack;
-use crate::{Diagnostic, Node, NodeId, NodeList, Span};
+use crate::{Diagnostic, Node, NodeId, NodeList, Span, sym};
 
 impl Parser<'_> {
     /// `File = {";"} ["module" Path ";"] {Stmt} {";"}`
@@ -115,7 +115,8 @@ impl Parser<'_> {
             let error = Diagnostic::error("unexpected-token", span, "expected a statement after these modifiers");
             self.halt(error.note("a `[` that starts a statement opens modifiers"));
         }
-        let target = self.plain();
+        let is_choice = self.ast.list(modifiers).iter().any(|&it| self.ast.symbol(it) == Some(sym::CHOICE));
+        let target = self.with(|it| &mut it.in_choice, self.in_choice || is_choice, Self::plain);
         self.finish(span.start, Node::Modified { modifiers, target })
     }
 
@@ -146,6 +147,7 @@ impl Parser<'_> {
             Kind::While => self.while_loop(),
             Kind::For => self.for_loop(),
             Kind::Break | Kind::Continue | Kind::Return => self.jump(),
+            Kind::Identifier if self.at_match() => self.match_statement(),
             Kind::LeftBrace => return self.block(),
             Kind::Else => self.stray_else(),
             kind if kind.starts_operand() || kind == Kind::LeftBracket => return self.expression_statement(),
@@ -173,10 +175,10 @@ impl Parser<'_> {
         expression
     }
 
-    /// `If = "if" Expr Body ["else" Body]`
+    /// `If = "if" Condition Body ["else" Body]`
     fn conditional(&mut self) -> Node {
         self.bump();
-        let condition = self.header_expression();
+        let condition = self.condition();
         let then = self.nested_body();
         // A chain of `else if` is flat to its reader, so it does not count as nesting.
         let otherwise = self.eat(Kind::Else).then(|| with_stack(|| self.body()));
@@ -191,10 +193,10 @@ impl Parser<'_> {
         Node::Error
     }
 
-    /// `While = "while" Expr [";" (Expr {";"} | Block)] Body`
+    /// `While = "while" Condition [";" (Expr {";"} | Block)] Body`
     fn while_loop(&mut self) -> Node {
         self.bump();
-        let condition = self.header_expression();
+        let condition = self.condition();
         let has_step = self.ast.node(condition) != Node::Error && self.eat(Kind::Semicolon);
         let step = has_step.then(|| {
             if self.at(Kind::LeftBrace) {
@@ -223,7 +225,7 @@ impl Parser<'_> {
     }
 
     /// An expression that a body follows.
-    fn header_expression(&mut self) -> NodeId {
+    pub(super) fn header_expression(&mut self) -> NodeId {
         let expression = self.open_ended(Self::expression);
         self.skip_colon_before_block();
         if !self.at_statement_boundary() {
@@ -240,7 +242,7 @@ impl Parser<'_> {
         self.with(|it| &mut it.is_open_ended, true, rule)
     }
 
-    fn nested_body(&mut self) -> NodeId {
+    pub(super) fn nested_body(&mut self) -> NodeId {
         self.skip_semicolons();
         if self.at(Kind::LeftBrace) { self.block() } else { self.nested(Self::body) }
     }

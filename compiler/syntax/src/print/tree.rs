@@ -95,6 +95,7 @@ impl<'a> Printer<'a> {
             Node::OperatorValue(operator) => self.text("(").unary(operator).text(")"),
             Node::Section(body) => self.text("(fun . = ").node(body).text(")"),
             Node::Hole => self.text("."),
+            Node::Try(operand) => self.text("(try ").node(operand).text(")"),
             Node::Brackets { base, operator, arguments } => {
                 let pair = tree.ast.symbol(operator).map_or("", |pair| pair.as_str());
                 let (open, close) = pair.split_at(pair.chars().next().map_or(0, char::len_utf8));
@@ -118,6 +119,12 @@ impl<'a> Printer<'a> {
             Node::For { name, ty, range, body } => {
                 self.text("for ").node(name).optional(": ", ty).text(" = ").node(range).body(body)
             }
+            Node::Match { subject, arms } => self.text("match ").node(subject).statements(tree.ast.list(arms)),
+            Node::Arm { patterns, body, .. } if patterns.is_empty() => self.text("else").body(body),
+            Node::Arm { patterns, guard, body } => self.list("", patterns, ", ", "").optional(" if ", guard).body(body),
+            Node::Pattern { name, variable: None } => self.text(".").node(name),
+            Node::Pattern { name, variable } => self.text(".").node(name).optional("(", variable).text(")"),
+            Node::Let { pattern, subject } => self.text("let ").node(pattern).text(" = ").node(subject),
             Node::Break => self.text("break"),
             Node::Continue => self.text("continue"),
             Node::Return(value) => self.text("return").optional(" ", value),
@@ -174,10 +181,13 @@ impl<'a> Printer<'a> {
     /// The statements of a block, or a lone statement, under the header just written.
     fn body(&mut self, body: NodeId) -> &mut Self {
         let ast = self.tree.ast;
-        let statements = match ast.node(body) {
-            Node::Block(statements) => ast.list(statements),
-            _ => std::slice::from_ref(&body),
-        };
+        match ast.node(body) {
+            Node::Block(statements) => self.statements(ast.list(statements)),
+            _ => self.statements(&[body]),
+        }
+    }
+
+    fn statements(&mut self, statements: &[NodeId]) -> &mut Self {
         if statements.is_empty() {
             return self.text(" {}");
         }
