@@ -58,6 +58,8 @@ const WORKLOADS: &[Workload] = &[
     workload("units", C, [50_000_000, 5_000_000], Kernel),
     workload("element_wise", C, [150, 8], Kernel),
     workload("sections", C, [2_000, 200], Kernel),
+    workload("evaluator", C, [8_000, 1_500], Kernel),
+    workload("failures", C, [8_000, 1_500], Kernel),
     workload("hash_map", CppAndRust, [10_000_000, 200_000], Library(0.5)),
     workload("sort", CppAndRust, [4_000_000, 200_000], Library(0.5)),
     workload("print", C, [3_000_000, 300_000], Library(0.4)),

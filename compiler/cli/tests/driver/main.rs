@@ -11,6 +11,7 @@ mod machine;
 mod outputs;
 mod parse;
 mod progress;
+mod samples;
 mod sanitizers;
 mod saved_files;
 mod shipping;
