@@ -10,7 +10,8 @@
 //! | --- | --- |
 //! | `survey` | the calls that might be spared a copy, from the tree alone; most functions have none |
 //! | `makeup`, `memory` | what a type owns and refers to; what may refer to what in one function |
-//! | `walker`, `calls`, `effects` | walking a body; what its callers must know of it |
+//! | `walker`, `values`, `statements`, `calls` | walking a body |
+//! | `effects` | what its callers must know of it |
 //! | `pointers` | where a call through a pointer may lead |
 //! | `trace` | the uses, writes and jumps of a body, in order |
 //! | `borrowing`, `last_uses` | the two decisions, from a trace |
@@ -24,8 +25,10 @@ mod last_uses;
 mod makeup;
 mod memory;
 mod pointers;
+mod statements;
 mod survey;
 mod trace;
+mod values;
 mod walker;
 
 use std::rc::Rc;
