@@ -49,8 +49,8 @@ pub(crate) fn missing_alternatives(
         false => (last.end, "; ".to_owned()),
     };
     let added: String = missing.iter().map(|&it| format!("{separator}.{} {{}}", hir.field(choice, it).name)).collect();
-    let title = if missing.len() == 1 { "add an arm for it" } else { "add an arm for each" };
-    Some(error.fix(title, [insertion(last.file, place, added)]).help("an `else` arm takes all that are left"))
+    let title = if missing.len() == 1 { "add an arm for it, or an `else`" } else { "add these arms, or an `else`" };
+    Some(error.fix(title, [insertion(last.file, place, added)]))
 }
 
 pub(crate) fn unreturnable_failure(

@@ -61,6 +61,10 @@ impl Abi {
         };
         let result = match &signature.result {
             Returning::Nothing => None,
+            // It may be an enumeration, which C reads as an `int`.
+            Returning::Scalar(tag @ (Scalar::U8 | Scalar::U16)) if convention == Convention::C => {
+                Some(Mode::Widened(*tag))
+            }
             Returning::Scalar(scalar) => Some(scalar_mode(*scalar)),
             // LLVM takes `sret` to mean that nothing else reaches the object, and a constructor may know better.
             Returning::InPlace(layout) if convention != Convention::C => Some(Mode::Address(*layout)),

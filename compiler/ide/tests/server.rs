@@ -227,6 +227,22 @@ fn a_completion_checks_the_function_around_it_and_what_gives_that_its_types() {
 }
 
 #[test]
+fn a_pattern_is_completed_with_the_alternatives_of_its_subject() {
+    let mut client = Client::start();
+    let declared =
+        "import std.optional\n[choice] datatype Light { red, green }\nfun f(light: Light, n: Optional(Int))\n";
+    for (text, expected) in [
+        ("    match light\n        .|", ["green", "red"]),
+        ("    match light\n        .|\n        .red {}", ["green", "red"]),
+        ("    if let .| = n {}", ["none", "some"]),
+    ] {
+        let mut labels = client.complete(&format!("{declared}{text}"));
+        labels.sort();
+        assert_eq!(labels, expected, "{text}");
+    }
+}
+
+#[test]
 fn an_outdated_check_stops() {
     let mut client = Client::start();
     client.type_in("import slow, plain");

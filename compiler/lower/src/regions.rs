@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use sparrow_hir::*;
-use sparrow_ir::{Operand, Operation, Region};
+use sparrow_ir::{Operand, Operation, Region, Scalar};
 use sparrow_syntax::Span;
 
 use crate::{Binding, Lowerer};
@@ -79,9 +79,7 @@ impl Lowerer<'_> {
             if let Representation::Overlay(members) = datatype.representation {
                 shared.extend(members);
             } else if self.hir().is_choice(id) && datatype.layout.is_some() {
-                let held = self.hir().alternatives(id).map(|it| self.hir().field(id, it).ty).filter(|ty| !ty.is_void());
-                let held: Vec<Type> = held.collect();
-                shared.extend(held.iter().filter(|_| held.iter().any(|&other| other != held[0])));
+                shared.extend(overlapping_alternatives(self.hir(), id));
             }
         }
         while let Some(ty) = shared.pop() {
@@ -158,4 +156,18 @@ impl Structures<'_> {
         }
         hasher.finish()
     }
+}
+
+/// The types of the alternatives that share bytes with one of another type.
+fn overlapping_alternatives(hir: &Program, choice: DatatypeId) -> Vec<Type> {
+    let fields = hir.alternatives(choice).map(|index| hir.field(choice, index)).filter(|field| !field.ty.is_void());
+    let end = |ty: Type, offset: u32| match hir.datatypes[ty.datatype()].layout {
+        Some(layout) if !ty.is_reference() => offset + layout.size,
+        _ => offset + Scalar::Pointer.size(),
+    };
+    let held: Vec<_> = fields.map(|field| (field.ty, field.offset..end(field.ty, field.offset))).collect();
+    let overlapping = held.iter().filter(|(ty, bytes)| {
+        held.iter().any(|(other, taken)| other != ty && taken.start < bytes.end && bytes.start < taken.end)
+    });
+    overlapping.map(|&(ty, _)| ty).collect()
 }

@@ -9,9 +9,9 @@ pub use crate::calls::{
     Attempt, Callees, Candidate, Choice, Match, Only, Outcome, Rejection, Request, Rewrite, Searched, Site, TraceStep,
     Tried, named_type, only_instance, traced, try_choose,
 };
+pub use crate::choices::choice_in;
 pub use crate::compile_time::EarlyEffect;
-pub use crate::conversions::Rank;
-pub use crate::conversions::misfit;
+pub use crate::conversions::{Rank, misfit};
 pub use crate::datatypes::{clause_holds, concept_base, concept_scope, field_type, is_known_to_satisfy, satisfies};
 pub use crate::declarations::known_shape;
 pub use crate::errors::{first_error, revise as revise_diagnostics};

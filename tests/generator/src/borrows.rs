@@ -21,7 +21,7 @@ impl Generator {
         }
     }
 
-    fn hide(&mut self, name: &str) {
+    pub fn hide(&mut self, name: &str) {
         self.scope.variables.retain(|variable| variable.name != name);
     }
 
@@ -75,7 +75,7 @@ impl Generator {
     }
 
     /// Statements of which the first changes the alias that was just declared.
-    fn alias_statements(&mut self, depth: u32) -> Statement {
+    pub fn alias_statements(&mut self, depth: u32) -> Statement {
         let alias = Place::whole(self.scope.variables.last().expect("there is an alias"));
         let mut statements = vec![self.assignment_to(alias)];
         if self.random.bool() {
@@ -141,7 +141,7 @@ impl Generator {
 }
 
 /// Runs `body`, in which `alias` stands for `place`.
-fn run_aliased(body: &Statement, alias: &str, place: &Place, machine: &mut Machine) -> Flow {
+pub fn run_aliased(body: &Statement, alias: &str, place: &Place, machine: &mut Machine) -> Flow {
     let object = place.read().evaluate(machine);
     machine.bind(alias, object);
     let flow = (body.meaning)(machine);
@@ -151,7 +151,7 @@ fn run_aliased(body: &Statement, alias: &str, place: &Place, machine: &mut Machi
 }
 
 /// A block that runs if the places exist, so that a reference declared there ends with it.
-fn own_block(statements: Vec<Statement>, places: &[Place]) -> Statement {
+pub fn own_block(statements: Vec<Statement>, places: &[Place]) -> Statement {
     let always = || Expression::constant(&Type::Bool, "true".to_owned(), Value::Bool(true));
     Statement::sequence(statements).only_if(guard(places).unwrap_or_else(always))
 }

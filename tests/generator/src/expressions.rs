@@ -77,7 +77,7 @@ pub fn list(expressions: &[Expression]) -> String {
 impl Generator {
     pub fn expression(&mut self, of: &Type, depth: u32) -> Expression {
         let Some(depth) = depth.checked_sub(1) else { return self.leaf(of) };
-        let chosen = match self.random.u32(..33) {
+        let chosen = match self.random.u32(..34) {
             0..=6 if !self.scope.is_pure => self.call(of, depth),
             7..=8 => Some(self.choice(of, depth)),
             9 => Some(self.generic_call(of, depth)),
@@ -87,6 +87,7 @@ impl Generator {
             18 if self.random.bool() => self.fold(of),
             19..=20 => self.table_lookup(of, depth),
             21..=22 => Some(self.leaf(of)),
+            23 => self.tried(of, depth),
             _ => None,
         };
         chosen.unwrap_or_else(|| match of {

@@ -29,6 +29,7 @@ mod text;
 mod assignments;
 mod borrows;
 mod changes;
+mod matches;
 mod statements;
 
 // Declarations.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 
 const KEYWORDS: &str =
-    "break concept continue datatype else for fun if import let module package return using var while";
+    "break concept continue datatype else for fun if import let module package return try using var while";
 const NAMES: &str = "Int Int8 UInt64 Float Bool Char StringRef Type AnyType Number Void Null null true this ctor dtor \
                      ct rt const tmp mut construct sprMain cout Uninitialized() Lazy(Int) FunctionPtr(Int) (Int) \
                      (+) oper_prefix_- oper_postfix_++ post_[] pre_⌊⌋";
@@ -13,13 +13,14 @@ const NUMBERS: &str = "0 1 2 (-1) 64 2147483647 (-2147483648) 0xffffffffffffffff
 const OPERATORS: &str = "+ - * / % = := == === != < >= && || << += ++ ! @ \\ #$ -@ .. ... <=> ctor construct \
                          +. -- ++. +/";
 const MODIFIERS: &str = "ct rt autoCt ctGeneric macro convert initCtor noDefault bitcopiable autoBitcopiable noInline \
-                         private protected override reflective native(\"f\") native(\"i8\") precedence(600) \
+                         private protected override reflective native(\"f\") native(\"i8\") precedence(600) choice mustUse \
                          operators derives(\"_.\") derives(\"_=\") derives(\"-_\")";
 /// Each surrounds an operand, which stands in place of `§`.
 const WRAPPERS: &str = "typeOf(§);sizeOf(§);isValid(§);ctEval(§);move(§);mutToPtr(§);astLift(§);ife(true, §, §);(@§);\
                         (!§);(\\§);(#$§);(§ ct);(§ const);(§ tmp);§();§(§);§.§;(fun = §);(fun.{§} = §)();Lazy(§);\
                         cast(§, 1);reinterpretCast(@Int, §);construct(§);static_buffer(§);valueIfValid(§, 0);(§ = §);\
-                        (. + §);(.§);(§(.));(+)(§, §);(`§`);(=)(§, 1);[§];[];§[§];⌊§⌋;(fun.{@§} = §)();(fun = §)()";
+                        (. + §);(.§);(§(.));(+)(§, §);(`§`);(=)(§, 1);[§];[];§[§];⌊§⌋;(fun.{@§} = §)();(fun = §)();\
+                        (try §)";
 
 /// `text` with one change. Names and lines may come from `donor`.
 pub fn mutate(text: &str, donor: &str, random: &mut Rng) -> String {

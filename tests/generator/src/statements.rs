@@ -91,7 +91,7 @@ impl Flow {
 impl Generator {
     pub fn statement(&mut self, depth: u32) -> Statement {
         let of = self.any_type();
-        let chosen = match self.random.u32(..if depth == 0 { 14 } else { 24 }) {
+        let chosen = match self.random.u32(..if depth == 0 { 14 } else { 27 }) {
             0..=1 => Some(self.variable(&of)),
             2..=4 => self.assignment(&of),
             5..=6 => self.inner_assignment(),
@@ -102,6 +102,8 @@ impl Generator {
             14..=15 => Some(self.branch(depth - 1)),
             16..=17 => Some(self.repetition(depth - 1)),
             18..=20 => self.pipeline_loop(depth - 1),
+            21..=22 => Some(self.match_statement(&of, depth - 1)),
+            23 => self.if_let(depth - 1),
             _ => self.borrow(depth - 1),
         };
         let chosen = chosen.or_else(|| self.random.bool().then(|| self.assignment(&of))?);
@@ -115,7 +117,7 @@ impl Generator {
         statements
     }
 
-    fn block(&mut self, depth: u32) -> Statement {
+    pub fn block(&mut self, depth: u32) -> Statement {
         Statement::block(self.scoped(|this| this.statements(depth)))
     }
 

@@ -164,6 +164,6 @@ fn unions_have_the_layout_and_the_registers_of_those_in_c() {
 
 #[test]
 fn small_integers_variadic_calls_and_callbacks() {
-    let expected = "105427\n-1 254 -3 65532\ntrue false\n7 55.5\n7 0.25 text\n-506 300\n942\n";
+    let expected = "105427\n-1 254 -3 65532\ntrue false\n7 55.5\n7 0.25 text\n-506 300\n942\ngreen\n";
     assert_eq!(outputs(&Sandbox::with_sources(&["scalars.spr", "scalars.c"]), "scalars", "-O2"), [expected; 2]);
 }

@@ -34,6 +34,23 @@ fn gdb_shows_the_stack_and_variables_by_their_source_names() {
 }
 
 #[test]
+fn gdb_shows_the_live_alternative_of_a_choice() {
+    let sandbox = Sandbox::with_sources(&["choosing.spr"]);
+    let session = [
+        ("break choosing.spr:19", ""),
+        ("run", ""),
+        ("print first", "$1 = {alive = dot}"),
+        ("print second", "$2 = {alive = box, box = {width = 2, height = 5}}"),
+        ("print *third.next", "$3 = {alive = box, box = {width = 2, height = 5}}"),
+        ("print light", "$4 = {_state = {alive = some, some = amber}}"),
+        ("print size", "$5 = {width = 2, height = 5}"),
+    ];
+    sandbox.write("commands", session.map(|(command, _)| command).join("\n"));
+    let shown = sandbox.shell("sparrow build -g choosing.spr; gdb -batch -nx -x commands choosing").success();
+    session.iter().for_each(|(_, expected)| assert_has(&shown, expected));
+}
+
+#[test]
 fn objects_link_into_a_c_program_with_their_globals_built() {
     let sandbox = Sandbox::with_sources(&["counter.spr"]);
     // The same library code in two objects must not clash.

@@ -24,7 +24,9 @@ pub use self::explanation::{
 };
 pub use self::fixities::{Associativity, OperatorFixity};
 pub use self::groupings::{Grouping, groupings};
-pub use self::names::{NameUse, import_leading_to, imported_file, kind_of_name, members_of, name_use, names_at};
+pub use self::names::{
+    NameUse, alternatives_of, import_leading_to, imported_file, kind_of_name, members_of, name_use, names_at,
+};
 pub use self::operators::{Operator, OperatorTable, Overload, TypeChoices, operator_table};
 pub(crate) use self::operators::{operator_named_by, operator_table_in};
 pub use self::places::grouping_diagnostics;

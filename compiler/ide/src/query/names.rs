@@ -154,6 +154,18 @@ fn takes_first(cx: &mut Checker, template: TemplateId, datatype: DatatypeId) -> 
 }
 
 /// For each identifier that `scopes` have, its first declaration that `suits`.
+/// What a pattern could name, where `subject` is being matched.
+pub fn alternatives_of(cx: &mut Checker, subject: NodeId) -> Vec<Declaration> {
+    let span = cx.span(subject);
+    let Some(&(at, meaning)) = cx.record().meanings.first(span) else { return Vec::new() };
+    ask::ask_at(cx, at, |cx| {
+        let value = ask::value_of(cx, meaning, span);
+        let Some(choice) = ask::choice_in(cx, value, span, &mut Vec::new()) else { return Vec::new() };
+        let body = cx.datatypes[cx.ty(choice).datatype()].body;
+        offered_names(cx, &[body], |cx, decl| matches!(cx.decls[decl].kind, DeclKind::Field(..)))
+    })
+}
+
 fn offered_names(
     cx: &mut Checker,
     scopes: &[ScopeId],

@@ -1,12 +1,16 @@
 //! `match` and `if let`.
 
 use sparrow_hir::*;
+use sparrow_ir::Primitive;
 use sparrow_syntax::{Diagnostic, Node, NodeId, NodeList, Span};
 
 use super::alternatives::{is_alive, live_tag, named_alternative};
 use super::{alias, binding};
 use crate::errors::Finding;
 use crate::{Checker, compile_time, conversions, datatypes, expressions, operators, record, scopes, statements};
+
+/// A switch with fewer cases is compiled to comparisons anyway.
+const FEWEST_TESTS_FOR_TABLE: usize = 3;
 
 /// What is being matched.
 #[derive(Clone, Copy)]
@@ -104,7 +108,7 @@ fn check_subject(cx: &mut Checker, node: NodeId) -> Option<Subject> {
 }
 
 /// The choice that `value` is, has as its only field, or gives by its dot operator.
-fn choice_in(cx: &mut Checker, value: ExprId, span: Span, wrappers: &mut Vec<DatatypeId>) -> Option<ExprId> {
+pub fn choice_in(cx: &mut Checker, value: ExprId, span: Span, wrappers: &mut Vec<DatatypeId>) -> Option<ExprId> {
     let datatype = cx.ty(value).datatype();
     if cx.is_choice(datatype) {
         return Some(conversions::follow_all(cx, value));
@@ -140,7 +144,7 @@ fn check_arm(
             alternatives.extend(found.map(|(_, index)| index));
             bound = variable.and_then(|name| declare_name(cx, name, found, patterns.len() > 1)).or(bound);
         }
-        let with_name = |hir: &mut Program, code| bound.map_or(code, |it| binding(hir, it, code, hir.expr(code).span));
+        let with_name = |hir: &mut Program, code| bound.map_or(code, |it| binding(hir, it, code, head));
         let guard = guard.map(|guard| statements::checked_condition(cx, guard));
         condition = guard.map(|guard| with_name(cx.hir, guard));
         let body = statements::scoped_statement(cx, body);
@@ -207,14 +211,30 @@ fn warn_if_unreached(cx: &mut Checker, arm: &Arm, patterns: &[NodeId], left: &[u
 
 /// The last of `arms` takes all that the others leave, and so needs no test.
 fn dispatch(cx: &mut Checker, subject: Subject, mut arms: Vec<Arm>, span: Span) -> ExprId {
-    let Some(Arm { body: mut chain, .. }) = arms.pop() else { return cx.hir.error(span) };
-    let [yes, no] = [true, false].map(|truth| cx.hir.bool_constant(truth, span));
+    let Some(last) = arms.pop() else { return cx.hir.error(span) };
+    let mut chain = if arms.len() < FEWEST_TESTS_FOR_TABLE { last.body } else { as_only_other(cx, subject, &last) };
+    let no = cx.hir.bool_constant(false, span);
     for Arm { alternatives, guard, body, head } in arms.into_iter().rev() {
-        let tests: Vec<ExprId> = alternatives.iter().map(|&it| is_alive(cx.hir, subject.tag, it, head)).collect();
-        let fits = tests.into_iter().rev().reduce(|rest, test| conversions::build_choice(cx, test, yes, rest, head));
-        let fits = fits.unwrap_or(yes);
+        let fits = is_among(cx, subject, &alternatives, head);
         let condition = guard.map_or(fits, |guard| conversions::build_choice(cx, fits, guard, no, head));
         chain = cx.hir.void(ExprKind::If { condition, then: body, otherwise: Some(chain) }, span);
     }
     subject.bounds.into_iter().rev().fold(chain, |body, bound| binding(cx.hir, bound, body, span))
+}
+
+/// The body of the last `arm`, with the promise that no other tag exists. That spares a jump table its test of the range.
+fn as_only_other(cx: &mut Checker, subject: Subject, arm: &Arm) -> ExprId {
+    let fits = is_among(cx, subject, &arm.alternatives, arm.head);
+    let (condition, no) = (cx.hir.negation(fits, arm.head), cx.hir.bool_constant(false, arm.head));
+    let arguments = cx.hir.add_list(&[no]);
+    let then = cx.hir.void(ExprKind::Primitive { op: Primitive::Assume, arguments }, arm.head);
+    let promise = cx.hir.void(ExprKind::If { condition, then, otherwise: None }, arm.head);
+    cx.hir.group(&[promise, arm.body], arm.head)
+}
+
+/// Whether one of `alternatives` is alive. With none, as for `else`, it is true.
+fn is_among(cx: &mut Checker, subject: Subject, alternatives: &[u32], span: Span) -> ExprId {
+    let tests: Vec<ExprId> = alternatives.iter().map(|&it| is_alive(cx.hir, subject.tag, it, span)).collect();
+    let yes = cx.hir.bool_constant(true, span);
+    tests.into_iter().rev().reduce(|rest, test| conversions::build_choice(cx, test, yes, rest, span)).unwrap_or(yes)
 }

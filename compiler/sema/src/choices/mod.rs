@@ -15,7 +15,7 @@ pub use self::alternatives::{
 };
 pub use self::declaring::{begin_choice, check_alternatives};
 pub use self::failures::{check_try, refuse_lazy_tries};
-pub use self::matching::{check_if_let, check_match};
+pub use self::matching::{check_if_let, check_match, choice_in};
 pub use self::supplied::{all_of, is_supplied, supplied, supplied_for};
 
 use rustc_hash::FxHashSet;

@@ -172,6 +172,10 @@ fn on_two_types(cx: &mut Checker, operation: TypeOp, a: Type, b: Type, span: Spa
             });
             cx.hir.bool_constant(converts, span)
         }
+        TypeOp::LeadsTo => {
+            let answer = objects::leads_to(cx, a, b.datatype());
+            cx.hir.bool_constant(answer, span)
+        }
         TypeOp::CommonType => match common_type(cx, a.plain().modeless(), b.plain().modeless(), span) {
             Some(common) => cx.hir.type_constant(common, span),
             None => cx.fail("type-mismatch", span, |cx| {

@@ -70,8 +70,10 @@ impl Assembler<'_, '_> {
 
     fn descend(&mut self, tree: TreeId) -> HostResult<Node> {
         let form = open(self.cx, tree)?.form;
-        let is_scope =
-            matches!(form, NodeForm::Block | NodeForm::While | NodeForm::For | NodeForm::Lambda | NodeForm::Package);
+        let is_scope = matches!(
+            form,
+            NodeForm::Block | NodeForm::While | NodeForm::For | NodeForm::Arm | NodeForm::Lambda | NodeForm::Package
+        );
         let outer = self.depth;
         self.depth += if is_scope { SCOPE_DEPTH } else { 1 };
         if self.depth > MAX_DEPTH {
@@ -121,6 +123,13 @@ impl Assembler<'_, '_> {
                 let (ty, range, body) = (self.optional(tree, 0)?, self.one(tree, 1)?, self.one(tree, 2)?);
                 Node::For { name: self.name(tree), ty, range, body }
             }
+            NodeForm::Match => Node::Match { subject: self.one(tree, 0)?, arms: self.list(tree, 1)? },
+            NodeForm::Arm => {
+                Node::Arm { patterns: self.list(tree, 0)?, guard: self.optional(tree, 1)?, body: self.one(tree, 2)? }
+            }
+            NodeForm::Pattern => Node::Pattern { name: self.name(tree), variable: self.optional(tree, 0)? },
+            NodeForm::Let => Node::Let { pattern: self.one(tree, 0)?, subject: self.one(tree, 1)? },
+            NodeForm::Try => Node::Try(self.one(tree, 0)?),
             NodeForm::Return => Node::Return(self.optional(tree, 0)?),
             NodeForm::Break => Node::Break,
             NodeForm::Continue => Node::Continue,
@@ -150,7 +159,7 @@ impl Assembler<'_, '_> {
                 let body = self.cx.hir.ast.add(body, span);
                 Node::Package { name: self.name(tree), parameters: None, clause: None, body }
             }
-            NodeForm::Parameter | NodeForm::Field => self.binding(tree)?,
+            NodeForm::Parameter | NodeForm::Field | NodeForm::Alternative => self.binding(tree)?,
         })
     }
 

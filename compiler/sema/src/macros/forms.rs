@@ -44,6 +44,13 @@ pub enum NodeForm {
     Field,
     Brackets,
     OperatorValue,
+    Match,
+    Arm,
+    Pattern,
+    Let,
+    Try,
+    /// A field that needs no type.
+    Alternative,
 }
 
 /// What a part of a node may be. A plural is a node list of such nodes, or just one of them.
@@ -57,6 +64,9 @@ pub enum Slot {
     Captures,
     Parameters,
     Members,
+    Arms,
+    Pattern,
+    Patterns,
 }
 
 /// The name of a part, what it may be, and whether it must be there.
@@ -65,6 +75,7 @@ type Part = (&'static str, Slot, bool);
 const PARAMETERS: Part = ("parameters", Slot::Parameters, false);
 const RESULT: Part = ("result type", Slot::Value, false);
 const CONDITION: Part = ("condition", Slot::Value, true);
+const SUBJECT: Part = ("subject", Slot::Value, true);
 const BODY: Part = ("body", Slot::Statement, false);
 const CLAUSE: Part = ("if-clause", Slot::Value, false);
 const TYPE: Part = ("type", Slot::Value, false);
@@ -72,7 +83,7 @@ const VALUE: Part = ("value", Slot::Value, false);
 const STATEMENTS: Part = ("contents", Slot::Statements, false);
 
 /// Each form that the library builds: what it calls it, whether it has a name, and its children in order.
-const FORMS: [(NodeForm, &str, bool, &[Part]); 26] = [
+const FORMS: [(NodeForm, &str, bool, &[Part]); 32] = [
     (NodeForm::List, "list", false, &[]),
     (NodeForm::VoidList, "void list", false, &[]),
     (NodeForm::Identifier, "identifier", true, &[]),
@@ -114,6 +125,12 @@ const FORMS: [(NodeForm, &str, bool, &[Part]); 26] = [
     (NodeForm::Field, "field", true, &[("type", Slot::Value, true), VALUE]),
     (NodeForm::Brackets, "brackets", true, &[("base", Slot::Value, false), ("arguments", Slot::Statements, false)]),
     (NodeForm::OperatorValue, "operator value", true, &[]),
+    (NodeForm::Match, "match", false, &[SUBJECT, ("arms", Slot::Arms, false)]),
+    (NodeForm::Arm, "arm", false, &[("patterns", Slot::Patterns, false), ("guard", Slot::Value, false), BODY]),
+    (NodeForm::Pattern, "pattern", true, &[("variable", Slot::Name, false)]),
+    (NodeForm::Let, "let", false, &[("pattern", Slot::Pattern, true), SUBJECT]),
+    (NodeForm::Try, "try", false, &[("operand", Slot::Value, true)]),
+    (NodeForm::Alternative, "alternative", true, &[TYPE, VALUE]),
 ];
 
 /// The kinds of node that only the compiler makes. Programs can see the numbers, so these keep theirs.
@@ -130,6 +147,8 @@ pub enum Role {
     Declaration,
     Parameter,
     Field,
+    Arm,
+    Pattern,
 }
 
 impl Role {
@@ -142,6 +161,8 @@ impl Role {
             Self::Declaration => "a declaration",
             Self::Parameter => "a parameter",
             Self::Field => "a field",
+            Self::Arm => "an arm",
+            Self::Pattern => "a pattern",
         }
     }
 }
@@ -225,10 +246,10 @@ pub fn elements_of(cx: &mut Checker, part: Option<TreeId>, slot: Slot) -> HostRe
         open_if_list(cx, tree)?;
         let Tree { form, ref children, .. } = cx.parts.macros.trees[tree];
         let is_spread = match slot {
-            Slot::Value | Slot::Statement | Slot::Name => false,
+            Slot::Value | Slot::Statement | Slot::Name | Slot::Pattern => false,
             // A list among statements or arguments is one of them.
             Slot::Statements => Some(tree) == part,
-            Slot::Modifiers | Slot::Captures | Slot::Parameters | Slot::Members => true,
+            Slot::Modifiers | Slot::Captures | Slot::Parameters | Slot::Members | Slot::Arms | Slot::Patterns => true,
         };
         if is_spread && form.is_list() {
             pending.extend(children.iter().rev().flatten());
@@ -244,14 +265,18 @@ fn fits(cx: &Checker, tree: TreeId, slot: Slot) -> bool {
     let role = role_of(cx, tree);
     match slot {
         Slot::Value => matches!(role, Role::List | Role::Name | Role::Expression | Role::Statement),
-        Slot::Statement | Slot::Statements => !matches!(role, Role::Parameter | Role::Field),
+        Slot::Statement | Slot::Statements => {
+            !matches!(role, Role::Parameter | Role::Field | Role::Arm | Role::Pattern)
+        }
+        Slot::Arms => role == Role::Arm,
+        Slot::Pattern | Slot::Patterns => role == Role::Pattern,
         Slot::Name => role == Role::Name,
         Slot::Captures => role == Role::Name || is_reference_to_name(cx, tree),
         Slot::Modifiers => matches!(role, Role::Name | Role::Expression),
         Slot::Parameters => role == Role::Parameter,
         Slot::Members => match cx.parts.macros.trees[tree].form {
             NodeForm::Unopened(node) => matches!(cx.ast.node(node), Node::Using { .. }),
-            form => matches!(form, NodeForm::Field | NodeForm::Using),
+            form => matches!(form, NodeForm::Field | NodeForm::Alternative | NodeForm::Using),
         },
     }
 }
@@ -273,13 +298,15 @@ pub fn role_of(cx: &Checker, tree: TreeId) -> Role {
         NodeForm::List | NodeForm::VoidList => Role::List,
         NodeForm::Identifier | NodeForm::VariableUse => Role::Name,
         NodeForm::Member | NodeForm::Call | NodeForm::Operator | NodeForm::Lambda => Role::Expression,
-        NodeForm::Brackets | NodeForm::OperatorValue => Role::Expression,
+        NodeForm::Brackets | NodeForm::OperatorValue | NodeForm::Let | NodeForm::Try => Role::Expression,
         NodeForm::Block | NodeForm::If | NodeForm::While | NodeForm::For | NodeForm::Modified => Role::Statement,
-        NodeForm::Return | NodeForm::Break | NodeForm::Continue => Role::Statement,
+        NodeForm::Return | NodeForm::Break | NodeForm::Continue | NodeForm::Match => Role::Statement,
         NodeForm::Using | NodeForm::Variable | NodeForm::Function | NodeForm::ExpressionFunction => Role::Declaration,
         NodeForm::Datatype | NodeForm::Concept | NodeForm::Package => Role::Declaration,
         NodeForm::Parameter => Role::Parameter,
-        NodeForm::Field => Role::Field,
+        NodeForm::Field | NodeForm::Alternative => Role::Field,
+        NodeForm::Arm => Role::Arm,
+        NodeForm::Pattern => Role::Pattern,
     }
 }
 
@@ -290,6 +317,8 @@ fn written_role(hir: &Program, node: NodeId) -> Role {
         Node::Block(_) | Node::If { .. } | Node::While { .. } | Node::For { .. } => Role::Statement,
         Node::Return(_) | Node::Break | Node::Continue | Node::Modified { .. } => Role::Statement,
         Node::Match { .. } => Role::Statement,
+        Node::Arm { .. } => Role::Arm,
+        Node::Pattern { .. } => Role::Pattern,
         Node::Import(_) | Node::Using { .. } | Node::UsingPath { .. } | Node::Variable { .. } => Role::Declaration,
         Node::Function { .. } | Node::Datatype { .. } | Node::Concept { .. } => Role::Declaration,
         Node::Package { .. } => Role::Declaration,

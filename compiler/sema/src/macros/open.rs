@@ -66,6 +66,13 @@ fn view(hir: &Program, node: NodeId) -> (NodeForm, Option<NodeId>, Vec<Part>) {
             (NodeForm::While, None, vec![one(condition), optional(step), one(body)])
         }
         Node::For { name, ty, range, body } => (NodeForm::For, Some(name), vec![optional(ty), one(range), one(body)]),
+        Node::Match { subject, arms } => (NodeForm::Match, None, vec![one(subject), Part::List(arms)]),
+        Node::Arm { patterns, guard, body } => {
+            (NodeForm::Arm, None, vec![Part::List(patterns), optional(guard), one(body)])
+        }
+        Node::Pattern { name, variable } => (NodeForm::Pattern, Some(name), vec![optional(variable)]),
+        Node::Let { pattern, subject } => (NodeForm::Let, None, vec![one(pattern), one(subject)]),
+        Node::Try(operand) => (NodeForm::Try, None, vec![one(operand)]),
         Node::Return(value) => (NodeForm::Return, None, vec![optional(value)]),
         Node::Break => (NodeForm::Break, None, vec![]),
         Node::Continue => (NodeForm::Continue, None, vec![]),

@@ -18,6 +18,7 @@ pub use self::lifetimes::{
     own_field, temporary, without_result,
 };
 pub use self::moves::{as_returned, asks_for_moves, is_moved, is_unwatched, may_refer};
+pub use self::recursive::leads_to;
 pub use self::savings::{Saver, fates_in};
 
 use sparrow_flow::copies::Mobility;

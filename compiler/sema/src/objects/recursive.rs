@@ -41,9 +41,11 @@ pub fn assignment_of_recursive(cx: &mut Checker, object: ExprId, other: ExprId, 
 fn may_own_its_holder(cx: &mut Checker, holder: DatatypeId, index: u32) -> bool {
     let span = cx.field(holder, index).span;
     let ty = datatypes::field_type(cx, holder, index, span);
-    if !cx.unevaluated(|cx| needs_destructor(cx, ty, span)) {
-        return false;
-    }
+    cx.unevaluated(|cx| needs_destructor(cx, ty, span)) && leads_to(cx, ty, holder)
+}
+
+/// Whether `holder` is reached from `ty` through fields and type arguments.
+pub fn leads_to(cx: &mut Checker, ty: Type, holder: DatatypeId) -> bool {
     let (mut seen, mut pending) = (FxHashSet::default(), vec![ty.datatype()]);
     while let Some(datatype) = pending.pop() {
         if datatype == holder {

@@ -91,7 +91,11 @@ fn complete(cx: &mut Checker, node: NodeId, checked: &CheckedFunctions) {
         Node::Sequence(_) if cx.record().folded(node).is_none() => {
             _ = Terms::of(&cx.ast, node).map(|terms| operators::folded_tree(cx, terms));
         }
-        Node::Block(_) | Node::For { .. } if let Some(&own) = cx.parts.record.facts.scopes.get(&span) => scope = own,
+        Node::Block(_) | Node::For { .. } | Node::Arm { .. }
+            if let Some(&own) = cx.parts.record.facts.scopes.get(&span) =>
+        {
+            scope = own
+        }
         Node::Block(statements) => {
             scope = unchecked_scope(cx, ScopeKind::Block, span);
             for statement in cx.nodes(statements) {
@@ -101,6 +105,17 @@ fn complete(cx: &mut Checker, node: NodeId, checked: &CheckedFunctions) {
         Node::For { name, .. } => {
             scope = unchecked_scope(cx, ScopeKind::Block, span);
             declare_untyped(cx, scope, name);
+        }
+        Node::Arm { .. } => scope = unchecked_scope(cx, ScopeKind::Block, span),
+        Node::If { condition, .. } | Node::While { condition, .. }
+            if let Node::Let { pattern, .. } = cx.ast.node(condition)
+                && unchecked_variable(cx, pattern).is_some() =>
+        {
+            scope = unchecked_scope(cx, ScopeKind::Block, span);
+        }
+        // Only the subject's type tells what the alternative is.
+        Node::Pattern { .. } => {
+            return unchecked_variable(cx, node).into_iter().for_each(|name| declare_untyped(cx, scope, name));
         }
         Node::Function { .. } if let Some(&own) = checked.get(&node) => {
             scope = own;
@@ -139,6 +154,12 @@ fn complete(cx: &mut Checker, node: NodeId, checked: &CheckedFunctions) {
             }
         }
     }
+}
+
+/// The name that `pattern` declares, unless checking has met it.
+fn unchecked_variable(cx: &Checker, pattern: NodeId) -> Option<NodeId> {
+    let Node::Pattern { variable, .. } = cx.ast.node(pattern) else { return None };
+    variable.filter(|&name| !cx.parts.record.facts.names.contains_key(&cx.span(name)))
 }
 
 fn complete_name(cx: &mut Checker, node: NodeId) {

@@ -7,7 +7,7 @@ use crate::{Diagnostic, Node, NodeId, NodeList};
 impl Parser<'_> {
     /// `match` is an ordinary name, unless the block under its line starts with a dot, as no statement does.
     pub(super) fn at_match(&self) -> bool {
-        if self.token_text() != "match" {
+        if !matches!(self.token_text(), "match" | "switch") {
             return false;
         }
         let mut depth = 0;
@@ -21,7 +21,10 @@ impl Parser<'_> {
 
     /// `Match = "match" Expr "{" {Arm} "}"`
     pub(super) fn match_statement(&mut self) -> Node {
-        self.bump();
+        match self.token_text() {
+            "match" => _ = self.bump(),
+            other => self.replace_token("foreign-keyword", format!("`{other}` is not a keyword in Sparrow"), "match"),
+        }
         let subject = self.header_expression();
         if !self.at(Kind::LeftBrace) {
             self.expected("an operator or the arms of the `match`");
@@ -78,9 +81,8 @@ impl Parser<'_> {
             let error = Diagnostic::error("unexpected-token", head, "this arm has no body")
                 .help("to share the next arm's, list both as in `.a, .b`; to do nothing, write `{}`");
             self.report.add(error);
-            return self.finish(start, Node::Error);
         }
-        let body = self.nested_body();
+        let body = if self.at(Kind::Dot) { self.broken_block() } else { self.nested_body() };
         self.finish(start, Node::Arm { patterns, guard, body })
     }
 

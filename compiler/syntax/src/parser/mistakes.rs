@@ -14,6 +14,7 @@ pub fn keyword_meant_by(word: &str) -> Option<&'static str> {
 fn sparrow_keyword(word: &str) -> Option<(Kind, &'static str)> {
     match word {
         "class" | "struct" | "record" => Some((Kind::Datatype, "datatype")),
+        "enum" => Some((Kind::Datatype, "[choice] datatype")),
         "fn" | "def" | "func" | "function" => Some((Kind::Fun, "fun")),
         "const" | "val" | "auto" => Some((Kind::Let, "let")),
         _ => None,
@@ -108,7 +109,7 @@ impl Parser<'_> {
     }
 
     /// Reports that the current token should be `replacement`, and consumes it.
-    fn replace_token(&mut self, code: &'static str, message: String, replacement: &str) {
+    pub(super) fn replace_token(&mut self, code: &'static str, message: String, replacement: &str) {
         let span = self.token_span();
         let edit = (span, replacement.to_owned());
         self.report.add(Diagnostic::error(code, span, message).fix(format!("write `{replacement}`"), [edit]));
@@ -217,7 +218,10 @@ impl Parser<'_> {
     fn unexpected_indentation(&self) -> Diagnostic {
         let message = "this line is indented, but the line above opens no block";
         let error = Diagnostic::error("unexpected-indentation", self.span_of(self.ahead(1)), message);
-        if self.continues_expression() {
+        let line = self.tokens[..self.position].iter().rev().take_while(|token| !token.is_inserted());
+        if self.ahead(1).kind == Kind::Dot && { line }.any(|token| token.text(self.text) == "match") {
+            error.note("`match` is a statement, and has no value").help("assign or `return` in each arm")
+        } else if self.continues_expression() {
             let end = self.report.span(self.end, self.end);
             error.fix(r"to continue the line above, end it with `\`", [(end, r" \".to_owned())])
         } else {

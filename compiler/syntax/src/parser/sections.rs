@@ -1,7 +1,7 @@
 //! What parentheses hold when they are not a call's: an expression, a section, an operator alone, or a lambda.
 
 use super::Parser;
-use crate::lexer::Kind;
+use crate::lexer::{Kind, Token};
 use crate::{Diagnostic, Node, NodeId, NodeList, Span, sym};
 
 /// The innermost grouping parentheses of the current statement.
@@ -75,6 +75,13 @@ impl Parser<'_> {
     fn stray_dot(&self) -> Diagnostic {
         let message = "this `.` is read as the parameter of a section, but no parentheses group it";
         let error = Diagnostic::error("stray-dot", self.token_span(), message);
+        let is_compared = matches!(self.previous().text(self.text), "==" | "!=" | "=" | "return");
+        let error = match self.ahead(1) {
+            next @ Token { kind: Kind::Identifier, .. } if is_compared => {
+                error.note(format!("outside a pattern, an alternative needs its choice: `T.{}`", next.text(self.text)))
+            }
+            _ => error,
+        };
         match self.argument_around() {
             Some(argument) => error.note("the parentheses of a call do not count").fix(
                 format!("write `({})`", &self.text[argument.start as usize..argument.end as usize]),

@@ -167,7 +167,7 @@ impl Parser<'_> {
             self.expected("an operator or the end of the statement");
         }
         if (self.halted() || self.at(Kind::LeftBrace)) && self.rewind_to_foreign_keyword(first) {
-            return self.plain();
+            return self.with(|it| &mut it.in_choice, self.token_text() == "enum", Self::plain);
         }
         self.distrust(Some(expression));
         self.recover_statement();

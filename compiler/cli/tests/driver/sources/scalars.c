@@ -30,6 +30,10 @@ int callWithSmall(int16_t (*callback)(int8_t, uint8_t, bool, float), int x) {
     return callback(x, x, x > 0, 2.5f);
 }
 
+enum Light { RED, AMBER, GREEN };
+enum Light lowLight(int);
+enum Light after(enum Light light) { return (light + lowLight(0x7F01)) % 3; }
+
 bool isOdd(uint8_t);
 int countOdd(int limit) {
     int count = 0;

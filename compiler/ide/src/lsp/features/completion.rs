@@ -2,7 +2,7 @@
 
 use crate::query::{self, Declaration, DeclarationKind};
 use lsp_types::{CompletionItem, CompletionItemKind, Documentation, Position};
-use sparrow_syntax::{Ast, Node, parse_file};
+use sparrow_syntax::{Ast, Node, NodeId, parse_file};
 
 use crate::lsp::analysis::Analysis;
 use crate::lsp::convert;
@@ -40,9 +40,11 @@ pub fn completions(analysis: &mut Analysis, (position, after_dot): (Position, bo
     let declarations = match (analysis.node(word.node), analysis.node(word.parent), word.field) {
         (Node::Literal(_), ..) => Vec::new(),
         (_, Node::Member { base, .. }, "name") => query::members_of(&mut analysis.compilation.checker(), base),
+        (_, Node::Pattern { .. }, "name") => subject_of(analysis, word.parent)
+            .map_or(Vec::new(), |subject| query::alternatives_of(&mut analysis.compilation.checker(), subject)),
         _ if after_dot => Vec::new(),
         // A new name is being made up.
-        (_, _, "name" | "names" | "parameter" | "alias" | "module" | "path") => Vec::new(),
+        (_, _, "name" | "names" | "variable" | "parameter" | "alias" | "module" | "path") => Vec::new(),
         _ => query::names_at(&mut analysis.compilation.checker(), span),
     };
     let item = |declaration: Declaration| {
@@ -65,6 +67,16 @@ pub fn completions(analysis: &mut Analysis, (position, after_dot): (Position, bo
     let is_meant =
         |it: &Declaration| !(it.name.starts_with('_') || it.name == "ctorFromCt") || it.span.file == analysis.file;
     declarations.into_iter().filter(is_meant).map(item).collect()
+}
+
+/// What `pattern` is matched against.
+fn subject_of(analysis: &Analysis, pattern: NodeId) -> Option<NodeId> {
+    let parent = |node| analysis.nodes.iter().find(|visit| visit.node == node).map(|visit| visit.parent);
+    let holder = parent(pattern)?;
+    [holder, parent(holder)?].into_iter().find_map(|node| match analysis.node(node) {
+        Node::Let { subject, .. } | Node::Match { subject, .. } => Some(subject),
+        _ => None,
+    })
 }
 
 fn item_kind(kind: DeclarationKind) -> CompletionItemKind {

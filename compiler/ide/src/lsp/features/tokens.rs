@@ -37,7 +37,11 @@ pub fn tokens(analysis: &Analysis) -> SemanticTokens {
     });
     let names =
         analysis.nodes.iter().filter_map(|&visit| Some((analysis.span(visit.node), name_type(analysis, visit)?)));
-    let mut tokens: Vec<(Span, Type)> = lexical.chain(names).collect();
+    // Only the parser knows where `match` is a keyword.
+    let matches = analysis.nodes.iter().filter(|visit| matches!(analysis.node(visit.node), Node::Match { .. }));
+    let keyword = |whole: Span| (Span { end: whole.start + "match".len() as u32, ..whole }, Type::KEYWORD);
+    let matches = matches.map(|visit| keyword(analysis.span(visit.node)));
+    let mut tokens: Vec<(Span, Type)> = lexical.chain(matches).chain(names).collect();
     tokens.sort_by_key(|token| token.0.start);
     // A lambda's name has the place of its keyword.
     tokens.dedup_by(|later, earlier| later.0.start < earlier.0.end);
