@@ -22,7 +22,7 @@ fn value_of(hir: &Program, literal: ExprId) -> Option<Value> {
     let Expr { kind: ExprKind::Scalar(bits), ty, span, is_literal: true, .. } = *hir.expr(literal) else { return None };
     let text = hir.sources.text(span).trim_end_matches([')', ' ']);
     let digits = text.trim_start_matches(['(', ' ', '+', '-']);
-    let sign = if text[..text.len() - digits.len()].matches('-').count() % 2 == 0 { 1 } else { -1 };
+    let sign = if text[..text.len() - digits.len()].matches('-').count().is_multiple_of(2) { 1 } else { -1 };
     match (ty == hir.known.float, Numeral::read(digits)) {
         (_, Some(Numeral::Suffixed)) => None,
         (true, _) => Some(Value::Floating(f64::from_bits(bits))),
