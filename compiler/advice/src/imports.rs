@@ -3,12 +3,12 @@
 use sparrow_hir::*;
 use sparrow_sema::ask::{self, Visibility};
 use sparrow_sema::{Checker, Compilation};
-use sparrow_syntax::{Diagnostic, Span, Symbol};
+use sparrow_syntax::{Diagnostic, Node, Span, Symbol};
 
 use crate::Advice;
 use crate::fixes::{restore_file_names, side_compilation};
 use crate::foreign::is_foreign_word;
-use crate::surroundings::line_at_top;
+use crate::surroundings::{enclosing_nodes, line_at_top};
 
 /// Modules in folders of these names are not for programs to import.
 const CLOSED_FOLDERS: [&str; 2] = ["internal", "prelude"];
@@ -88,11 +88,24 @@ pub(crate) fn with_imports(
     };
     for (index, module) in modules.iter().take(MOST_MODULES_TRIED).enumerate() {
         let Some(change) = line_at_top(cx, span.file, &format!("import {module}")) else { break };
-        let title = format!("the library has {another}`{written}`; add `import {module}`");
+        let title = match is_imported_around_lambda(cx, module, span) {
+            true => format!("a lambda sees no operator that its function imports; add `import {module}` to the file"),
+            false => format!("the library has {another}`{written}`; add `import {module}`"),
+        };
         diagnostic =
             if is_unknown && index == 0 { diagnostic.fix(title, [change]) } else { diagnostic.guess(title, [change]) };
     }
     diagnostic
+}
+
+/// Whether `span` is in a lambda, and a function around that imports `module` for itself.
+fn is_imported_around_lambda(hir: &Program, module: &str, span: Span) -> bool {
+    let around = enclosing_nodes(hir, span);
+    let outer = around.iter().skip_while(|&&node| !matches!(hir.ast.node(node), Node::Lambda { .. }));
+    let Some(&function) = outer.filter(|&&node| matches!(hir.ast.node(node), Node::Function { .. })).last() else {
+        return false;
+    };
+    hir.imports.values().iter().any(|it| hir.span(function).contains(it.span) && hir.sources.text(it.span) == module)
 }
 
 pub(crate) fn modules_with(cx: &Checker, advice: &Advice, names: &[Symbol]) -> Vec<String> {
