@@ -6,7 +6,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 
 # gcc brings the sanitizers' libraries, which belong to its version.
 build_packages=(gcc g++ libc6-dev llvm-22-dev libpolly-22-dev libzstd-dev zlib1g-dev)
-test_packages=(git valgrind gdb make ninja-build neovim locales chromium)
+test_packages=(git valgrind gdb make ninja-build neovim locales chromium clang-22)
+target_packages=(qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross musl-tools)
 bench_packages=(clang-22)
 
 usage() {
@@ -52,7 +53,10 @@ is_installed() {
         ninja-build) command -v ninja ;;
         neovim) command -v nvim ;;
         locales) command -v localedef ;;
-        *-dev) true ;;
+        qemu-user) command -v qemu-aarch64 ;;
+        gcc-aarch64-linux-gnu) command -v aarch64-linux-gnu-gcc ;;
+        musl-tools) command -v musl-gcc ;;
+        *-dev | *-cross) true ;;
         *) command -v "$1" ;;
     esac >/dev/null
 }
@@ -103,6 +107,8 @@ case $task in
     run) run_sparrow run "$@" ;;
     sparrow) run_sparrow "$@" ;;
     test)
+        # The other targets are tested from an x86-64 machine.
+        [[ $(uname -m) != x86_64 ]] || test_packages+=("${target_packages[@]}")
         prepare "${test_packages[@]}"
         cd "$root"
         exec cargo test --workspace "$@"

@@ -5,14 +5,16 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::FalseyValueParser;
+use clap::error::ErrorKind;
 use clap::{Args, ValueEnum};
 use sparrow_codegen::{Cache, Cpu, Format, Optimization, Options, Services};
-use sparrow_ir::{Program, Sanitizer};
+use sparrow_ir::{Program, Sanitizer, System, Target};
 use sparrow_sema::Lowering;
 use sparrow_syntax::SourceMap;
 
 use crate::cache::ObjectCache;
 use crate::cleanup::Temporary;
+use crate::frontend::SourceArgs;
 use crate::link::LinkArgs;
 use crate::report::Reporter;
 use crate::timings::{Phase, Timings};
@@ -60,6 +62,10 @@ pub struct CodeArgs {
     #[arg(long, value_name = "MEGABYTES", env = "SPARROW_CACHE_SIZE")]
     cache_size: Option<u64>,
 
+    /// Its flag is among the [`SourceArgs`], since the library adapts to it.
+    #[arg(skip)]
+    target: Target,
+
     #[command(flatten)]
     pub link: LinkArgs,
 }
@@ -88,7 +94,7 @@ enum Watched {
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum Processor {
-    /// Any of this machine's architecture
+    /// Any of the target's architecture
     #[default]
     Generic,
     /// This machine's own
@@ -102,10 +108,36 @@ pub struct Executable {
 }
 
 impl CodeArgs {
+    /// Exchanges what both kinds of flag bear on. Exits with status 2 if they contradict each other.
+    pub fn agree_with(&mut self, sources: &mut SourceArgs) {
+        let target = sources.target;
+        self.target = target;
+        sources.sanitizer = self.sanitizer();
+        let conflict = if matches!(self.cpu, Processor::Native) && target.architecture != Target::HOST.architecture {
+            format!("`--cpu native` means this machine's processor, which cannot run code for `{target}`\n")
+        } else if self.sanitize.is_some() && target.system == System::LinuxMusl {
+            format!("`--sanitize` needs shared libraries, and a program for `{target}` is static\n")
+        } else {
+            return;
+        };
+        clap::Error::raw(ErrorKind::ArgumentConflict, conflict).exit()
+    }
+
     /// The flags that say the same to another `sparrow`, which works on one thread.
     pub fn flags(&self) -> Vec<OsString> {
-        let Self { level, release, checks, debug_info, sanitize: _, cpu, jobs: _, no_cache, cache_size, ref link } =
-            *self;
+        let Self {
+            level,
+            release,
+            checks,
+            debug_info,
+            sanitize: _,
+            cpu,
+            jobs: _,
+            no_cache,
+            cache_size,
+            target: _,
+            ref link,
+        } = *self;
         let level = level.and_then(|level| level.to_possible_value()).map(|level| format!("-O{}", level.get_name()));
         let cpu = cpu.to_possible_value().map(|cpu| format!("--cpu={}", cpu.get_name()));
         let switches =
@@ -150,18 +182,7 @@ impl CodeArgs {
         reporter: &Reporter,
         timings: &mut Timings,
     ) -> Result<Vec<Vec<u8>>> {
-        let cpu = match self.cpu {
-            Processor::Generic => Cpu::Generic,
-            Processor::Native => Cpu::Native,
-        };
-        let options = Options {
-            format,
-            optimization: self.optimization(),
-            cpu,
-            debug_info: self.has_debug_info(),
-            sanitizer: self.sanitizer(),
-            jobs: self.jobs,
-        };
+        let options = self.options(format);
         let cache_bytes = self.cache_size.unwrap_or(DEFAULT_CACHE_MEGABYTES).saturating_mul(1 << 20);
         let cache = if self.no_cache { None } else { ObjectCache::new(cache_bytes) };
         let services = Services { cache: cache.as_ref().map(|it| it as &dyn Cache), progress: Some(&progress::count) };
@@ -184,9 +205,26 @@ impl CodeArgs {
         let objects = self.generate(program, sources, Format::Objects, reporter, timings)?;
         timings.measure(Phase::LINK, || {
             let folder = Temporary::folder()?;
-            let path = self.link.link(&objects, self.sanitizer(), folder.path(), program, sources, reporter)?;
+            let path =
+                self.link.link(&objects, &self.options(Format::Objects), folder.path(), program, sources, reporter)?;
             Ok(Executable { path, _folder: folder })
         })
+    }
+
+    fn options(&self, format: Format) -> Options {
+        let cpu = match self.cpu {
+            Processor::Generic => Cpu::Generic,
+            Processor::Native => Cpu::Native,
+        };
+        Options {
+            target: self.target,
+            format,
+            optimization: self.optimization(),
+            cpu,
+            debug_info: self.has_debug_info(),
+            sanitizer: self.sanitizer(),
+            jobs: self.jobs,
+        }
     }
 
     fn optimization(&self) -> Optimization {

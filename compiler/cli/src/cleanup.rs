@@ -5,7 +5,7 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
-use std::{env, fs, io, thread};
+use std::{env, fs, io, mem, ptr, thread};
 
 use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
@@ -136,9 +136,8 @@ pub(crate) fn remove_temporaries_after_crash() {
 fn registry() -> MutexGuard<'static, Registry> {
     static WATCHER: Once = Once::new();
     WATCHER.call_once(|| {
-        let ignored = ignored_signals();
         let watched = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ].into_iter();
-        if let Ok(mut signals) = Signals::new(watched.filter(|signal| ignored & (1 << (signal - 1)) == 0)) {
+        if let Ok(mut signals) = Signals::new(watched.filter(|&signal| !is_ignored(signal))) {
             // Catching SIGXFSZ is enough to turn it into a failed write.
             thread::spawn(move || signals.forever().filter(|&signal| signal != SIGXFSZ).for_each(handle_signal));
         }
@@ -146,11 +145,13 @@ fn registry() -> MutexGuard<'static, Registry> {
     REGISTRY.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The mask of the signals that whoever started the compiler wants ignored, as `nohup` does.
-fn ignored_signals() -> u64 {
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).unwrap_or(0)
+/// Whether whoever started the compiler wants `signal` ignored, as `nohup` does.
+fn is_ignored(signal: c_int) -> bool {
+    #[allow(unsafe_code, reason = "no crate asks this safely; with no new action, the call only fills in plain data")]
+    unsafe {
+        let mut action: libc::sigaction = mem::zeroed();
+        libc::sigaction(signal, ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
 }
 
 fn handle_signal(number: c_int) {

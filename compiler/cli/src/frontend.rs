@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{FalseyValueParser, PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use sparrow_advice::Levels;
-use sparrow_ir::{Program, Sanitizer};
+use sparrow_ir::{Program, Sanitizer, Target};
 use sparrow_project::{Project, Root};
 use sparrow_sema::{Compilation, Lowering, Options};
 
@@ -41,6 +41,10 @@ pub struct SourceArgs {
     #[arg(long, value_name = "DIR", env = "SPARROW_STDLIB", value_hint = ValueHint::DirPath)]
     #[arg(value_parser = PathBufValueParser::new().try_map(existing_folder))]
     pub stdlib: Option<PathBuf>,
+
+    /// Build for another system: aarch64-linux-gnu, x86_64-linux-gnu, x86_64-linux-musl or arm64-apple-macos
+    #[arg(long, value_name = "TRIPLE", default_value_t, hide_default_value = true)]
+    pub target: Target,
 
     /// The library adapts to it, so `--sanitize` must be known before anything is checked.
     #[arg(skip)]
@@ -82,6 +86,7 @@ impl SourceArgs {
             ct_budget,
             no_moves,
             stdlib,
+            target,
             sanitizer: _,
             without_manifest_levels: _,
             project: _,
@@ -92,6 +97,7 @@ impl SourceArgs {
         flags.extend(
             defines.iter().map(|(name, value)| format!("-D{name}={}", value.as_deref().unwrap_or("true")).into()),
         );
+        flags.push(format!("--target={target}").into());
         flags.extend(no_moves.then(|| "--no-moves".into()));
         flags.extend(ct_budget.map(|factor| format!("--ct-budget={factor}").into()));
         flags
@@ -123,6 +129,7 @@ impl SourceArgs {
             budget_factor: self.ct_budget,
             without_moves: self.no_moves,
             cube_root: Some(sparrow_codegen::system_cube_root),
+            target: self.target,
             sanitizer: self.sanitizer,
             record,
             ..Options::default()

@@ -21,6 +21,7 @@ mod project;
 pub mod report;
 pub mod testing;
 pub mod timings;
+pub mod toolchain;
 
 use std::{env, io};
 

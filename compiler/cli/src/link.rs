@@ -1,21 +1,21 @@
 //! Links objects with the system's C compiler, and explains why that failed.
 
 use std::collections::BTreeSet;
-use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
-use std::{env, fs, io};
+use std::process::{Output, Stdio};
+use std::{fs, io};
 
 use clap::{Args, ValueHint};
-use sparrow_ir::{Function, Linkage, Program, Sanitizer};
+use sparrow_codegen::Options;
+use sparrow_ir::{Function, Linkage, Program, System, Target};
 use sparrow_project::Project;
 use sparrow_syntax::{Diagnostic, Severity, SourceMap};
 
 use crate::cleanup::Supervised;
 use crate::frontend::folder_flag;
 use crate::report::Reporter;
-use crate::{Failure, Result, output};
+use crate::{Failure, Result, output, toolchain};
 
 /// It reads the C library faster than the default linker, which shows in every small build.
 const FAST_LINKER: &str = "ld.gold";
@@ -48,10 +48,10 @@ impl LinkArgs {
         folders.chain(self.libraries.iter().flat_map(|library| ["-l".into(), library.clone()]))
     }
 
-    fn loader_flags(&self) -> impl Iterator<Item = OsString> {
+    fn loader_flags(&self, target: Target) -> impl Iterator<Item = OsString> {
         let folders = self.library_folders.iter().flat_map(|folder| folder_flag("-rpath", folder));
         // The older kind of path also serves the libraries that a library needs.
-        let kind = cfg!(target_os = "linux").then(|| "--disable-new-dtags".into());
+        let kind = (target.system != System::MacOs).then(|| "--disable-new-dtags".into());
         folders.chain(kind).flat_map(|flag| ["-Xlinker".into(), flag])
     }
 
@@ -59,7 +59,7 @@ impl LinkArgs {
     pub fn link(
         &self,
         objects: &[Vec<u8>],
-        sanitizer: Option<Sanitizer>,
+        &Options { target, sanitizer, .. }: &Options,
         folder: &Path,
         program: &Program,
         sources: &SourceMap,
@@ -74,8 +74,10 @@ impl LinkArgs {
         }
         arguments.extend(sanitizer.map(|sanitizer| format!("-fsanitize={}", sanitizer.name()).into()));
         arguments.extend(self.flags());
-        if self.load_in_place {
-            arguments.extend(self.loader_flags());
+        if target.system == System::LinuxMusl {
+            arguments.push("-static".into());
+        } else if self.load_in_place {
+            arguments.extend(self.loader_flags(target));
         }
         arguments.extend(["-lm".into(), "-ldl".into()]);
         if imports(program).any(|import| import.name.starts_with("pthread_") || import.name.starts_with("sem_")) {
@@ -83,11 +85,16 @@ impl LinkArgs {
         }
 
         // Whatever makes the fast linker fail, the default one has the last word.
-        if is_installed(FAST_LINKER) && run_compiler(FAST_LINKER_FLAGS, &arguments, folder)?.status.success() {
+        let has_fast_linker = target == Target::HOST && toolchain::is_installed(FAST_LINKER);
+        if has_fast_linker && run_compiler(target, FAST_LINKER_FLAGS, &arguments, folder)?.status.success() {
             return Ok(executable);
         }
-        let outcome = run_compiler(&[], &arguments, folder)?;
-        if outcome.status.success() { Ok(executable) } else { Err(reporter.fail(sources, &explain(&outcome, program))) }
+        let outcome = run_compiler(target, &[], &arguments, folder)?;
+        if outcome.status.success() {
+            Ok(executable)
+        } else {
+            Err(reporter.fail(sources, &explain(&outcome, program, target)))
+        }
     }
 }
 
@@ -95,25 +102,8 @@ fn imports(program: &Program) -> impl Iterator<Item = &Function> {
     program.functions.values().iter().filter(|function| function.linkage == Linkage::Imported)
 }
 
-fn is_installed(tool: &str) -> bool {
-    env::var_os("PATH").is_some_and(|path| env::split_paths(&path).any(|folder| folder.join(tool).is_file()))
-}
-
-/// `$CC`, which may have arguments as in `ccache gcc`, or else `cc`.
-fn compiler() -> Command {
-    let setting = env::var_os("CC").unwrap_or_default();
-    if Path::new(&setting).is_file() {
-        return Command::new(setting);
-    }
-    let mut words =
-        setting.as_bytes().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).map(OsStr::from_bytes);
-    let mut command = Command::new(words.next().unwrap_or("cc".as_ref()));
-    command.args(words);
-    command
-}
-
-fn run_compiler(flags: &[&str], arguments: &[OsString], folder: &Path) -> Result<Output> {
-    let mut command = compiler();
+fn run_compiler(target: Target, flags: &[&str], arguments: &[OsString], folder: &Path) -> Result<Output> {
+    let mut command = toolchain::compiler(target)?;
     // Its messages must be in English to be understood, and its own temporary files must go when ours do.
     command.args(flags).args(arguments).env("LC_ALL", "C").env("TMPDIR", folder);
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped());
@@ -124,11 +114,11 @@ fn run_compiler(flags: &[&str], arguments: &[OsString], folder: &Path) -> Result
         }
         let message = format!("cannot find the C compiler `{name}`, which links the program");
         let error = Diagnostic::unplaced(Severity::Error, "no-linker", message);
-        error.help("install one (on Debian, the packages `gcc` and `libc6-dev`), or name one in `CC`").into()
+        error.help(toolchain::how_to_get_compiler(target)).into()
     })
 }
 
-fn explain(outcome: &Output, program: &Program) -> Vec<Diagnostic> {
+fn explain(outcome: &Output, program: &Program, target: Target) -> Vec<Diagnostic> {
     let messages = String::from_utf8_lossy(&outcome.stderr);
     let symbols: BTreeSet<_> = messages.lines().filter_map(undefined_symbol).collect();
     let mut errors: Vec<_> = symbols.into_iter().map(|symbol| undefined_symbol_error(symbol, program)).collect();
@@ -144,6 +134,11 @@ fn explain(outcome: &Output, program: &Program) -> Vec<Diagnostic> {
         let error =
             Diagnostic::unplaced(Severity::Error, "link-failed", format!("linking failed ({})", outcome.status));
         errors.push(if messages.trim().is_empty() { error } else { error.note(messages.trim()) });
+    }
+    if let Some(compiler) = toolchain::chosen_compiler().filter(|_| target != Target::HOST) {
+        let note =
+            format!("`CC` names `{}`, which must be a compiler for `{target}`", compiler.get_program().display());
+        errors[0] = errors[0].clone().note(note);
     }
     errors
 }

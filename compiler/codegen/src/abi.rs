@@ -1,8 +1,7 @@
-//! How arguments and results travel: the System V convention for x86-64, AAPCS64, and two variants of our own.
+//! How arguments and results travel: the System V convention for x86-64, AAPCS64 as Linux and Apple have it,
+//! and two variants of our own.
 
-use sparrow_ir::{Aggregate, Layout, Passing, Returning, Scalar, Signature};
-
-use crate::machine::Architecture;
+use sparrow_ir::{Aggregate, Architecture, Layout, Passing, Returning, Scalar, Signature, System, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Convention {
@@ -48,7 +47,8 @@ pub struct Abi {
 }
 
 impl Abi {
-    pub fn new(signature: &Signature, convention: Convention, architecture: Architecture) -> Self {
+    pub fn new(signature: &Signature, convention: Convention, target: Target) -> Self {
+        let architecture = target.architecture;
         let simple = convention == Convention::Simple;
         let scalar_mode = |scalar: Scalar| match scalar.size() {
             1 | 2 if simple => Mode::Widened(scalar),
@@ -78,11 +78,13 @@ impl Abi {
 
         // On AArch64, LLVM itself keeps an aggregate's pieces together when registers run out.
         let uses_stack = convention == Convention::C && architecture == Architecture::X86_64;
+        // The C function may be variadic or take an enumeration, and then it reads a whole `int`.
+        let widens = convention == Convention::C && !extends_small_integers(target);
         let mut free = Registers { integer: if matches!(result, Some(Mode::Memory(_))) { 5 } else { 6 }, float: 8 };
         let parameter_mode = |passing: &Passing| match passing {
             Passing::Scalar(scalar) => {
                 free.take(&[Piece { offset: 0, kind: PieceKind::Scalar(*scalar) }]);
-                scalar_mode(*scalar)
+                if widens && scalar.size() < 4 { Mode::Widened(*scalar) } else { scalar_mode(*scalar) }
             }
             Passing::Aggregate(aggregate) => match pieces(aggregate) {
                 Some(pieces) if !uses_stack || free.take(&pieces) => Mode::Pieces(aggregate.layout, pieces),
@@ -102,8 +104,14 @@ impl Abi {
     }
 }
 
+/// Whether both sides of a call may rely on a small integer having been extended to 32 bits. Plain AAPCS64 leaves the
+/// upper bits unspecified.
+pub fn extends_small_integers(target: Target) -> bool {
+    target.architecture == Architecture::X86_64 || target.system == System::MacOs
+}
+
 impl Piece {
-    fn is_float(&self) -> bool {
+    pub fn is_float(&self) -> bool {
         matches!(self.kind, PieceKind::FloatPair | PieceKind::Scalar(Scalar::F32 | Scalar::F64))
     }
 
@@ -172,13 +180,13 @@ mod tests {
 
     use super::*;
 
-    /// The modes of an array of scalars as an AArch64 argument and result. Tests against C cover the native target.
+    /// The modes of an array of scalars as an AArch64 argument and result.
     fn aapcs(scalar: Scalar, count: u32) -> (Layout, Mode, Mode) {
         let layout = Layout { size: scalar.size() * count, align: scalar.size() };
         let aggregate = Aggregate { layout, scalars: (0..count).map(|i| (i * scalar.size(), scalar)).collect() };
         let parameters = vec![Passing::Aggregate(aggregate.clone())];
         let signature = Signature { parameters, result: Returning::Aggregate(aggregate) };
-        let mut abi = Abi::new(&signature, Convention::C, Architecture::Aarch64);
+        let mut abi = Abi::new(&signature, Convention::C, Target::AARCH64_LINUX);
         (layout, abi.parameters.remove(0), abi.result.unwrap())
     }
 

@@ -29,7 +29,7 @@ impl<'a> Keys<'a> {
         let main_file = sources.files().find(|(_, file)| options.debug_info && file.origin == Origin::User);
         let common = Digest::of((
             Options { jobs: None, ..**options },
-            Processor::new(options.cpu),
+            Processor::new(options),
             (plan.is_split(), plan.has_line_tables, plan.text_pool.as_ref().map(|pool| pool.bytes.len())),
             program.failure_handler.map(|id| identities.label(id)),
             main_file.map(|(_, file)| &file.name),

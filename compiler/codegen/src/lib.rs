@@ -32,7 +32,7 @@ mod workers;
 
 use std::num::NonZeroUsize;
 
-use sparrow_ir::{Program, Sanitizer};
+use sparrow_ir::{Program, Sanitizer, Target};
 use sparrow_syntax::{Diagnostic, SourceMap};
 
 pub use crate::c_library::system_cube_root;
@@ -52,7 +52,7 @@ pub enum Optimization {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Cpu {
-    /// Any processor of this machine's architecture.
+    /// Any processor of the target's architecture.
     #[default]
     Generic,
     /// This machine's processor, with all its extensions.
@@ -71,6 +71,7 @@ pub enum Format {
 
 #[derive(Clone, Copy, Debug, Default, Hash)]
 pub struct Options {
+    pub target: Target,
     pub format: Format,
     pub optimization: Optimization,
     pub cpu: Cpu,

@@ -7,23 +7,10 @@ use inkwell::context::Context;
 use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::module::Module;
 use inkwell::passes::PassBuilderOptions;
-use inkwell::targets::{CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine};
-use sparrow_ir::Sanitizer;
+use inkwell::targets::{CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine, TargetTriple};
+use sparrow_ir::{Architecture, Sanitizer, System};
 
 use crate::{Cpu, Format, Optimization, Options};
-
-#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-compile_error!("Sparrow generates code for x86-64 and AArch64 only");
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Architecture {
-    X86_64,
-    Aarch64,
-}
-
-impl Architecture {
-    pub const NATIVE: Self = if cfg!(target_arch = "aarch64") { Self::Aarch64 } else { Self::X86_64 };
-}
 
 /// What the code may assume of the processor, in LLVM's words.
 #[derive(Hash)]
@@ -33,12 +20,13 @@ pub struct Processor {
 }
 
 impl Processor {
-    pub fn new(cpu: Cpu) -> Self {
-        let (name, features) = match (cpu, Architecture::NATIVE) {
+    pub fn new(options: &Options) -> Self {
+        let (name, features) = match (options.cpu, options.target.architecture) {
             (Cpu::Native, _) => {
                 (TargetMachine::get_host_cpu_name().to_string(), TargetMachine::get_host_cpu_features().to_string())
             }
             (Cpu::Generic, Architecture::X86_64) => ("x86-64".to_owned(), String::new()),
+            (Cpu::Generic, _) if options.target.system == System::MacOs => ("apple-m1".to_owned(), String::new()),
             (Cpu::Generic, Architecture::Aarch64) => ("generic".to_owned(), "+neon".to_owned()),
         };
         Self { name, features }
@@ -52,19 +40,19 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(options: &'a Options) -> Self {
-        initialize_native_target();
-        let Processor { name, features } = Processor::new(options.cpu);
+        initialize(options.target.architecture);
+        let Processor { name, features } = Processor::new(options);
         let level = match options.optimization {
             Optimization::None => OptimizationLevel::None,
             Optimization::Basic => OptimizationLevel::Less,
             Optimization::Standard | Optimization::Size => OptimizationLevel::Default,
             Optimization::Full => OptimizationLevel::Aggressive,
         };
-        let triple = TargetMachine::get_default_triple();
+        let triple = triple(options.target);
         let target = Target::from_triple(&triple)
-            .expect("the native target is initialised")
+            .expect("the target is initialised")
             .create_target_machine(&triple, &name, &features, level, RelocMode::PIC, CodeModel::Default)
-            .expect("the native target has a machine");
+            .expect("the target has a machine");
         Self { target, options }
     }
 
@@ -88,7 +76,7 @@ impl<'a> Machine<'a> {
             Format::Assembly => FileType::Assembly,
             Format::Objects | Format::SingleObject => FileType::Object,
         };
-        let buffer = self.target.write_to_memory_buffer(module, file_type).expect("the native target emits code");
+        let buffer = self.target.write_to_memory_buffer(module, file_type).expect("the target emits code");
         buffer.as_slice().to_vec()
     }
 
@@ -130,17 +118,27 @@ impl<'a> Machine<'a> {
     }
 }
 
-/// Naming no other target also keeps the others out of the executable, which then starts sooner.
-fn initialize_native_target() {
-    static ONCE: Once = Once::new();
-    ONCE.call_once(|| {
-        let config = InitializationConfig { disassembler: false, ..InitializationConfig::default() };
-        #[cfg(target_arch = "x86_64")]
-        Target::initialize_x86(&config);
-        #[cfg(target_arch = "aarch64")]
-        Target::initialize_aarch64(&config);
-        tune_optimizer();
-    });
+fn triple(target: sparrow_ir::Target) -> TargetTriple {
+    let architecture = target.architecture.name();
+    TargetTriple::create(&match target.system {
+        System::LinuxGnu => format!("{architecture}-unknown-linux-gnu"),
+        System::LinuxMusl => format!("{architecture}-unknown-linux-musl"),
+        // The first version that runs on ARM.
+        System::MacOs => format!("{target}x11.0.0"),
+    })
+}
+
+/// Naming no other architectures also keeps them out of the executable, which then starts sooner.
+fn initialize(architecture: Architecture) {
+    static X86_64: Once = Once::new();
+    static AARCH64: Once = Once::new();
+    static TUNING: Once = Once::new();
+    let config = InitializationConfig { disassembler: false, ..InitializationConfig::default() };
+    match architecture {
+        Architecture::X86_64 => X86_64.call_once(|| Target::initialize_x86(&config)),
+        Architecture::Aarch64 => AARCH64.call_once(|| Target::initialize_aarch64(&config)),
+    }
+    TUNING.call_once(tune_optimizer);
 }
 
 fn tune_optimizer() {
@@ -151,7 +149,6 @@ fn tune_optimizer() {
         // What is left of a range takes a few more steps to count than C's loops do, and only counted loops unroll.
         c"-scev-cheap-expansion-budget=8".as_ptr(),
         // A short loop that crosses a cache line can take half as long again, and unrelated code would decide that.
-        #[cfg(target_arch = "x86_64")]
         c"-x86-experimental-pref-innermost-loop-alignment=5".as_ptr(),
         // Each comparison is tested against all the facts that hold there, and only generated code has more.
         c"-constraint-elimination-max-rows=100".as_ptr(),

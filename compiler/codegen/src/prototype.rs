@@ -6,10 +6,9 @@ use inkwell::AddressSpace;
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
 use inkwell::types::{ArrayType, BasicMetadataTypeEnum, BasicType, BasicTypeEnum, FunctionType};
-use sparrow_ir::{Layout, Returning, Scalar, Signature};
+use sparrow_ir::{Architecture, Layout, Returning, Scalar, Signature, System, Target};
 
-use crate::abi::{Abi, Convention, Mode, Piece, PieceKind};
-use crate::machine::Architecture;
+use crate::abi::{Abi, Convention, Mode, Piece, PieceKind, extends_small_integers};
 
 pub struct Prototype<'ctx> {
     pub abi: Abi,
@@ -17,18 +16,25 @@ pub struct Prototype<'ctx> {
     /// Those of the parameters and the result, which a definition and its calls both carry.
     pub attributes: Vec<(AttributeLoc, Attribute)>,
     pub takes_place: bool,
+    target: Target,
 }
 
 impl<'ctx> Prototype<'ctx> {
-    pub fn new(context: &'ctx Context, signature: &Signature, convention: Convention, takes_place: bool) -> Self {
-        let abi = Abi::new(signature, convention, Architecture::NATIVE);
+    pub fn new(
+        context: &'ctx Context,
+        target: Target,
+        signature: &Signature,
+        convention: Convention,
+        takes_place: bool,
+    ) -> Self {
+        let abi = Abi::new(signature, convention, target);
         let mut parameters = Vec::new();
         let mut attributes = Vec::new();
         // Any other result may be built in a global, which the function can also reach by name.
         let is_result_private = matches!(&signature.result, Returning::Aggregate(it) if it.has_private_destination());
         let mut describe = |location, mode: &Mode, memory_attribute| {
             if convention != Convention::Simple {
-                let mut described = mode_attributes(context, mode, memory_attribute);
+                let mut described = mode_attributes(context, target, mode, memory_attribute);
                 if memory_attribute == "sret" && !is_result_private {
                     described.retain(|&other| other != attribute(context, "noalias", 0));
                 }
@@ -36,7 +42,7 @@ impl<'ctx> Prototype<'ctx> {
             }
         };
         let mut add_parameter = |mode: &Mode, memory_attribute| {
-            if let Some(ty) = mode_type(context, mode) {
+            if let Some(ty) = mode_type(context, target, mode) {
                 describe(AttributeLoc::Param(parameters.len() as u32), mode, memory_attribute);
                 parameters.push(ty.into());
             }
@@ -52,15 +58,22 @@ impl<'ctx> Prototype<'ctx> {
         if let Some(mode) = returned {
             describe(AttributeLoc::Return, mode, "sret");
         }
-        let ty = function_type(context, returned.and_then(|mode| mode_type(context, mode)), &parameters, false);
-        Self { abi, ty, attributes, takes_place }
+        let ty = function_type(context, returned.and_then(|mode| mode_type(context, target, mode)), &parameters, false);
+        Self { abi, ty, attributes, takes_place, target }
     }
 
-    /// Makes calls valid for a variadic callee too, which on x86-64 must be told how many float registers are in use.
-    pub fn allow_variadic_callee(&mut self, context: &'ctx Context) {
-        if Architecture::NATIVE == Architecture::X86_64 && self.abi.passes_floats() {
-            self.ty = function_type(context, self.ty.get_return_type(), &self.ty.get_param_types(), true);
+    /// Makes calls valid for a variadic callee too. `fixed` counts the parameters before its `...`, if that is known.
+    ///
+    /// On x86-64, such a callee must be told how many float registers are in use, which harms no other. Apple puts the
+    /// variable arguments on the stack, so no call suits both kinds there. Linux on AArch64 makes no difference.
+    pub fn allow_variadic_callee(&mut self, context: &'ctx Context, fixed: Option<usize>) {
+        let mut parameters = self.ty.get_param_types();
+        match (self.target.architecture, fixed) {
+            (Architecture::X86_64, _) if self.abi.passes_floats() => {}
+            (Architecture::Aarch64, Some(fixed)) => parameters.truncate(fixed),
+            _ => return,
         }
+        self.ty = function_type(context, self.ty.get_return_type(), &parameters, true);
     }
 }
 
@@ -107,17 +120,19 @@ pub fn piece_type(context: &Context, piece: Piece) -> BasicTypeEnum<'_> {
 }
 
 /// The type of a piece as it travels.
-pub fn register_type(context: &Context, piece: Piece) -> BasicTypeEnum<'_> {
+pub fn register_type(context: &Context, target: Target, piece: Piece) -> BasicTypeEnum<'_> {
     match piece.kind {
-        PieceKind::Integer { .. } if Architecture::NATIVE == Architecture::Aarch64 => context.i64_type().into(),
+        PieceKind::Integer { .. } if target.architecture == Architecture::Aarch64 => context.i64_type().into(),
         _ => piece_type(context, piece),
     }
 }
 
 /// The type of the value that carries `pieces`, of which there is at least one.
-pub fn pieces_type<'ctx>(context: &'ctx Context, pieces: &[Piece]) -> BasicTypeEnum<'ctx> {
-    let types: Vec<_> = pieces.iter().map(|&piece| register_type(context, piece)).collect();
-    match (Architecture::NATIVE, &types[..]) {
+pub fn pieces_type<'ctx>(context: &'ctx Context, target: Target, pieces: &[Piece]) -> BasicTypeEnum<'ctx> {
+    let types: Vec<_> = pieces.iter().map(|&piece| register_type(context, target, piece)).collect();
+    match (target.architecture, &types[..]) {
+        // As a variable argument, a bare `float` would become a `double`.
+        (Architecture::Aarch64, &[only]) if pieces[0].is_float() => only.array_type(1).into(),
         (_, &[only]) => only,
         (Architecture::X86_64, _) => context.struct_type(&types, false).into(),
         // An array goes either wholly in registers or wholly on the stack, as AAPCS64 requires.
@@ -125,25 +140,31 @@ pub fn pieces_type<'ctx>(context: &'ctx Context, pieces: &[Piece]) -> BasicTypeE
     }
 }
 
-fn mode_type<'ctx>(context: &'ctx Context, mode: &Mode) -> Option<BasicTypeEnum<'ctx>> {
+fn mode_type<'ctx>(context: &'ctx Context, target: Target, mode: &Mode) -> Option<BasicTypeEnum<'ctx>> {
     match mode {
         Mode::Direct(scalar) => Some(scalar_type(context, *scalar)),
         Mode::Widened(_) => Some(context.i32_type().into()),
-        Mode::Pieces(_, pieces) => (!pieces.is_empty()).then(|| pieces_type(context, pieces)),
+        Mode::Pieces(_, pieces) => (!pieces.is_empty()).then(|| pieces_type(context, target, pieces)),
         Mode::Address(_) | Mode::Memory(_) => Some(scalar_type(context, Scalar::Pointer)),
     }
 }
 
-fn mode_attributes(context: &Context, mode: &Mode, memory_attribute: &str) -> Vec<Attribute> {
+fn mode_attributes(context: &Context, target: Target, mode: &Mode, memory_attribute: &str) -> Vec<Attribute> {
+    let is_argument = memory_attribute == "byval";
+    let is_plain_aapcs = target.architecture == Architecture::Aarch64 && target.system != System::MacOs;
     let unshared_object = |layout: &Layout| {
         let mut attributes = vec![attribute(context, "noalias", 0), attribute(context, "align", layout.align.into())];
         attributes.extend((layout.size > 0).then(|| attribute(context, "dereferenceable", layout.size.into())));
         attributes
     };
     match mode {
-        // AAPCS64 leaves the upper bits unspecified. No scalar is `noundef`: it may be uninitialised.
-        Mode::Direct(scalar) if scalar.size() < 4 && Architecture::NATIVE == Architecture::X86_64 => {
+        // No scalar is `noundef`: it may be uninitialised.
+        Mode::Direct(scalar) if scalar.size() < 4 && extends_small_integers(target) => {
             vec![attribute(context, if scalar.is_signed() { "signext" } else { "zeroext" }, 0)]
+        }
+        // Only Apple packs the arguments on the stack.
+        Mode::Pieces(_, pieces) if is_argument && is_plain_aapcs && pieces.iter().any(Piece::is_float) => {
+            vec![attribute(context, "alignstack", 8)]
         }
         Mode::Direct(_) | Mode::Widened(_) | Mode::Pieces(..) => Vec::new(),
         Mode::Address(layout) => unshared_object(layout),

@@ -10,7 +10,7 @@ use inkwell::module::{Linkage as LlvmLinkage, Module};
 use inkwell::types::AsTypeRef;
 use inkwell::values::{AsValueRef, BasicValue, BasicValueEnum, FunctionValue, GlobalValue, PointerValue};
 use rustc_hash::{FxHashMap, FxHashSet};
-use sparrow_ir::{DataId, Function, FunctionId, GlobalId, Inlining, Linkage, Passing, Scalar};
+use sparrow_ir::{DataId, Function, FunctionId, GlobalId, Inlining, Linkage, Passing, Scalar, System};
 use sparrow_syntax::{FileId, Span};
 
 use crate::abi::Convention;
@@ -125,7 +125,8 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
             Entry::Private if self.plan.options.optimizes() => Convention::Optimized,
             Entry::Private => Convention::Simple,
         };
-        let prototype = Prototype::new(self.context, &function.signature, convention, self.plan.takes_place(id, entry));
+        let (target, takes_place) = (self.plan.options.target, self.plan.takes_place(id, entry));
+        let prototype = Prototype::new(self.context, target, &function.signature, convention, takes_place);
         let role = self.roles.get(&id).copied();
         let value = if function.linkage == Linkage::Exported {
             self.module.add_function(&function.name, prototype.ty, None)
@@ -152,12 +153,12 @@ impl<'a, 'ctx> Symbols<'a, 'ctx> {
     /// The declaration says nothing about its parameters, since other imports may give the symbol other signatures.
     fn import_function(&mut self, function: &Function) -> Callee<'ctx> {
         let Function { name, signature, .. } = function;
-        let mut prototype = Prototype::new(self.context, signature, Convention::C, false);
+        let mut prototype = Prototype::new(self.context, self.plan.options.target, signature, Convention::C, false);
         let is_defined_here = self.plan.exports.contains_key(name.as_str()) || self.backend_functions.contains(name);
         let is_number = |passing: &Passing| matches!(passing, Passing::Scalar(scalar) if *scalar != Scalar::Pointer);
         let is_maths = !is_defined_here && c_library::is_pure_maths(name) && signature.parameters.iter().all(is_number);
         if !is_defined_here && !is_maths {
-            prototype.allow_variadic_callee(self.context);
+            prototype.allow_variadic_callee(self.context, c_library::fixed_parameters(name));
         }
         if is_maths {
             let facts = [("memory", NO_MEMORY_ACCESS), ("willreturn", 0)];
@@ -370,6 +371,9 @@ fn definition_attributes(plan: &Plan, context: &Context) -> Vec<Attribute> {
     // Frame pointers give stack traces too, and are quicker to compile than tables.
     if !plan.options.optimizes() || plan.options.sanitizer.is_some() {
         attributes.push(context.create_string_attribute("frame-pointer", "all"));
+    } else if plan.options.target.system == System::MacOs {
+        // Apple's convention demands a valid chain of frames.
+        attributes.push(context.create_string_attribute("frame-pointer", "non-leaf"));
     }
     attributes.extend(plan.options.sanitizer.map(|it| attribute(context, &format!("sanitize_{}", it.name()), 0)));
     if plan.options.optimizes() || plan.options.debug_info {
@@ -378,7 +382,7 @@ fn definition_attributes(plan: &Plan, context: &Context) -> Vec<Attribute> {
     if plan.options.optimizes() {
         // No vector appears in our signatures, so LLVM may keep to the width that the processor prefers.
         attributes.push(context.create_string_attribute("min-legal-vector-width", "0"));
-        let left_alone = c_library::ROUNDED_DIFFERENTLY.split(' ');
+        let left_alone = c_library::left_to_run_time(plan.options.target);
         attributes.extend(left_alone.map(|name| context.create_string_attribute(&format!("no-builtin-{name}"), "")));
     }
     if plan.options.optimization == Optimization::Size {

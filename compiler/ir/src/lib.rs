@@ -9,6 +9,7 @@ mod builder;
 mod debug;
 mod print;
 mod program;
+mod target;
 mod types;
 
 pub use body::{
@@ -20,4 +21,5 @@ pub use debug::{DebugField, DebugType, DebugTypeId, Variable};
 pub use program::{
     Data, DataId, Function, FunctionId, Global, GlobalId, Inlining, Linkage, Program, Relocation, Sanitizer,
 };
+pub use target::{Architecture, System, Target};
 pub use types::{Aggregate, Layout, Passing, Returning, Scalar, Signature};

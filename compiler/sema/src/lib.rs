@@ -76,6 +76,8 @@ pub struct Options {
     /// Multiplies every budget of compile-time work. Below 1, it leaves the limits on depth alone.
     pub budget_factor: Option<f64>,
     pub cube_root: Option<sparrow_eval::CubeRoot>,
+    /// What the program will run on. Only the library asks.
+    pub target: sparrow_ir::Target,
     /// What will watch the program run. The library asks, so as to hide nothing from it.
     pub sanitizer: Option<sparrow_ir::Sanitizer>,
     /// Whether to keep what tools ask about afterwards, such as each sequence's grouping.

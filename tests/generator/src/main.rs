@@ -13,7 +13,9 @@ const USAGE: &str = "\
 Usage: sparrow-generator run FIRST END SPARROW [JOBS]      try the seeds from FIRST to below END on the compiler SPARROW
        sparrow-generator plant FIRST END SPARROW [JOBS]    plant a lifetime mistake in each, and count the warnings
        sparrow-generator write SEED FOLDER                 write the program of one seed
-       sparrow-generator write-plant SEED FOLDER           write it with its mistake, and with that corrected";
+       sparrow-generator write-plant SEED FOLDER           write it with its mistake, and with that corrected
+
+With SPARROW_TEST_TARGET=TRIPLE, `run` builds for that target.";
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
     let arguments: Vec<_> = env::args().skip(1).collect();
@@ -64,8 +66,10 @@ fn plant(seeds: Range<u64>, sparrow: &Path, folder: &Path, jobs: NonZeroUsize) -
 }
 
 fn run(seeds: Range<u64>, sparrow: &Path, folder: &Path, jobs: NonZeroUsize) -> Result<ExitCode, Box<dyn Error>> {
+    let target = env::var("SPARROW_TEST_TARGET").ok();
     let runner = Runner {
         compiler: &|| without_cache(sparrow),
+        target: target.as_deref(),
         folder,
         jobs: jobs.get(),
         on_failure: &|failure| println!("{failure}\n"),

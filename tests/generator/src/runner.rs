@@ -21,6 +21,8 @@ const MAX_LINES_SHOWN: usize = 12;
 pub struct Runner<'a> {
     /// Gives the command of the compiler, with no arguments.
     pub compiler: &'a (dyn Fn() -> Command + Sync),
+    /// The triple to build for, if it is not this machine's. The rearranged trial generates no code, and is left out.
+    pub target: Option<&'a str>,
     /// Where programs are written, and where those that fail are left.
     pub folder: &'a Path,
     pub jobs: usize,
@@ -81,6 +83,7 @@ impl Runner<'_> {
         while !seeds.is_empty() {
             let failure = match self.try_together(family, &seeds)? {
                 Err(failure) => failure,
+                Ok(_) if self.target.is_some() => break,
                 Ok(outputs) => {
                     for (seed, expected) in seeds.iter().zip(outputs) {
                         failures.extend(self.try_rearranged(family, seed, &expected)?);
@@ -157,10 +160,22 @@ impl Runner<'_> {
             _ => return execute(command.args(["run", "--interpret", "main.spr"]), folder),
         };
         // With `sparrow run`, a program that hangs would outlive the compiler that is killed.
-        let built = execute(command.args(["build", level, "-j", "1", "main.spr"]), folder)?;
+        command.args(["build", level, "-j", "1", "main.spr"]).args(self.target.map(|it| format!("--target={it}")));
+        let built = execute(&mut command, folder)?;
         match built.complaint {
             Some(_) => Ok(built),
-            None => execute(&mut Command::new(fs::canonicalize(folder.join("main"))?), folder),
+            None => execute(&mut self.launch(&fs::canonicalize(folder.join("main"))?), folder),
+        }
+    }
+
+    fn launch(&self, executable: &Path) -> Command {
+        match self.target.and_then(|triple| Some((triple, triple.split_once('-')?.0))) {
+            Some((triple, architecture)) if architecture != std::env::consts::ARCH => {
+                let mut emulator = Command::new(format!("qemu-{architecture}"));
+                emulator.args(["-L", &format!("/usr/{triple}")]).arg(executable);
+                emulator
+            }
+            _ => Command::new(executable),
         }
     }
 }

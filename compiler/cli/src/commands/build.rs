@@ -79,7 +79,7 @@ enum Emit {
 
 impl Build {
     pub fn execute(mut self, reporter: &Reporter) -> Result<()> {
-        self.sources.sanitizer = self.code.sanitizer();
+        self.code.agree_with(&mut self.sources);
         self.sources.stand_in = self.file.clone().zip(self.text_from.take());
         let root = project::root_for(self.file.as_deref());
         self.sources.enter(root.as_ref(), reporter)?;

@@ -2,9 +2,8 @@
 
 use std::ffi::OsString;
 use std::mem::ManuallyDrop;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
-use std::process::Command;
 
 use clap::{Args, ValueHint};
 use signal_hook::consts::{SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGTRAP};
@@ -21,6 +20,7 @@ use crate::frontend::{self, SourceArgs};
 use crate::levels::LevelArgs;
 use crate::report::Reporter;
 use crate::timings::Timings;
+use crate::toolchain::Launcher;
 use crate::{Failure, Result, output, project};
 
 /// Shells report a process that a signal killed as this plus the signal's number.
@@ -63,7 +63,8 @@ impl Run {
     /// Gives the program's own status.
     pub fn execute(mut self, reporter: &Reporter) -> Result<i32> {
         self.code.link.load_in_place = true;
-        self.sources.sanitizer = self.code.sanitizer();
+        self.code.agree_with(&mut self.sources);
+        let launcher = (!self.interpret).then(|| Launcher::new(self.sources.target)).transpose()?;
         if self.file.is_none() && !self.after_dashes.is_empty() && Root::around("".as_ref()).is_none() {
             self.file = Some(self.after_dashes.remove(0).into());
         }
@@ -87,19 +88,20 @@ impl Run {
         if self.timings {
             timings.print();
         }
-        match executable {
-            Some(executable) => self.run_natively(executable, reporter),
+        match launcher.zip(executable) {
+            Some((launcher, executable)) => self.run_natively(launcher, executable, reporter),
             None => self.run_interpreted(ManuallyDrop::into_inner(program), sources, reporter),
         }
     }
 
-    fn run_natively(&self, executable: Executable, reporter: &Reporter) -> Result<i32> {
+    fn run_natively(&self, launcher: Launcher, executable: Executable, reporter: &Reporter) -> Result<i32> {
         let cannot_run = |error| Failure::io("cannot-run", "cannot run the program", &error);
-        let mut command = Command::new(&executable.path);
-        command.arg0(self.program_name()).args(&self.arguments);
+        let mut command = launcher.command(&executable.path, &self.program_name());
+        command.args(&self.arguments);
         let (supervised, child) = Supervised::spawn(&mut command).map_err(cannot_run)?;
-        // Only a sanitizer reads the file of a running program. Without it, nothing is left behind however we end.
-        let _kept = self.code.sanitizer().and(Some(executable));
+        // Without its file, nothing is left behind however we end. Only a sanitizer or an emulator still reads it.
+        let is_read = self.code.sanitizer().is_some() || matches!(launcher, Launcher::Emulated(_));
+        let _kept = is_read.then_some(executable);
         let status = supervised.wait_through_signals(child).map_err(cannot_run)?;
         reporter.report(&SourceMap::default(), status.signal().and_then(describe_crash).as_slice());
         Ok(status.code().unwrap_or_else(|| SIGNAL_STATUS_BASE + status.signal().unwrap_or_default()))

@@ -15,6 +15,7 @@ use crate::frontend::SourceArgs;
 use crate::levels::LevelArgs;
 use crate::report::Reporter;
 use crate::testing::{self, Processes, Report, Runner, Verdict};
+use crate::toolchain::Launcher;
 use crate::{Failure, Result, discover, output, project};
 
 /// The extensions of the files that stand beside a test. Naming one means its test.
@@ -61,13 +62,17 @@ struct Tally {
 }
 
 impl Test {
-    pub fn execute(self, reporter: &Reporter) -> Result<()> {
+    pub fn execute(mut self, reporter: &Reporter) -> Result<()> {
+        self.code.agree_with(&mut self.sources);
         let mut tests = self.find_tests()?;
+        let launcher = tests.iter().any(testing::Test::generates_code).then(|| Launcher::new(self.sources.target));
+        let launcher = launcher.transpose()?.unwrap_or_default();
         self.open_projects(&mut tests, reporter)?;
         let runner = Runner {
             compiler: || Command::new(env::current_exe().unwrap_or_else(|_| "sparrow".into())),
             source_flags: self.sources.flags(),
             code_flags: self.code.flags(),
+            launcher,
             levels: self.levels.0.clone(),
             filter: self.filter.clone(),
             updates: self.update,

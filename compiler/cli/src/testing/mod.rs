@@ -29,6 +29,7 @@ use self::process::Finished;
 pub use self::process::{Processes, for_each_in_order};
 use self::snapshot::Tree;
 use crate::cleanup::Temporary;
+use crate::toolchain::Launcher;
 use crate::{Failure, discover, loader};
 
 /// One thing that a source file is tested for.
@@ -69,6 +70,8 @@ pub struct Runner {
     /// For every command that reads the sources. Paths in them are absolute, as in `code_flags`.
     pub source_flags: Vec<OsString>,
     pub code_flags: Vec<OsString>,
+    /// For the target that `source_flags` names.
+    pub launcher: Launcher,
     pub levels: Levels,
     /// Only tests with this in their names are run.
     pub filter: String,
@@ -206,7 +209,8 @@ impl Session<'_> {
     fn run_program(&self, folder: &str, variables: &[(&str, &str)], input: Option<&Path>) -> Result<Finished, String> {
         let folder = self.scratch.path().join(folder);
         std::fs::create_dir(&folder).map_err(|error| format!("cannot make `{}`: {error}", folder.display()))?;
-        let mut command = Command::new(self.scratch.path().join("program"));
+        let program = self.scratch.path().join("program");
+        let mut command = self.runner.launcher.command(&program, program.as_os_str());
         command.current_dir(folder).envs(variables.iter().copied());
         self.runner.processes.run(&mut command, input).map_err(|problem| format!("it {problem}"))
     }

@@ -1,7 +1,11 @@
 //! Calls between Sparrow and a C file that the system's compiler builds.
+//!
+//! `SPARROW_TEST_TARGET` names another target for all of them.
+
+use sparrow_ir::Target;
 
 use crate::LEVELS;
-use crate::support::Sandbox;
+use crate::support::{Sandbox, execute, other_targets};
 
 /// A field's type in Sparrow and in C, its size, and a value that needs all its bytes.
 type Field = (&'static str, &'static str, usize, &'static str);
@@ -103,8 +107,16 @@ fn check_structs(shapes: &[Vec<Field>], is_bitcopiable: bool, routes: &[&str]) {
 
 /// What `NAME.spr`, linked with `NAME.c`, prints at each level.
 fn outputs(sandbox: &Sandbox, name: &str, c_level: &str) -> [String; 2] {
-    sandbox.shell(&format!("cc -c {c_level} {name}.c; ar rcs libpeer.a {name}.o")).success();
-    LEVELS.map(|level| sandbox.sparrow(&["run", &format!("{name}.spr"), level, "-L.", "-lpeer"]).success())
+    let target = std::env::var("SPARROW_TEST_TARGET").map_or(Target::HOST, |triple| triple.parse().unwrap());
+    outputs_on(target, sandbox, name, c_level)
+}
+
+fn outputs_on(target: Target, sandbox: &Sandbox, name: &str, c_level: &str) -> [String; 2] {
+    let mut compiler = sparrow::toolchain::compiler(target).unwrap();
+    execute(compiler.args(["-c", c_level, &format!("{name}.c")]).current_dir(sandbox.path(""))).success();
+    sandbox.shell(&format!("ar rcs libpeer.a {name}.o")).success();
+    let (file, target) = (format!("{name}.spr"), format!("--target={target}"));
+    LEVELS.map(|level| sandbox.sparrow(&["run", &file, &target, level, "-L.", "-lpeer"]).success())
 }
 
 /// Their parameters are pointers, so fewer shapes tell them apart.
@@ -165,5 +177,8 @@ fn unions_have_the_layout_and_the_registers_of_those_in_c() {
 #[test]
 fn small_integers_variadic_calls_and_callbacks() {
     let expected = "105427\n-1 254 -3 65532\ntrue false\n7 55.5\n7 0.25 text\n-506 300\n942\ngreen\n";
-    assert_eq!(outputs(&Sandbox::with_sources(&["scalars.spr", "scalars.c"]), "scalars", "-O2"), [expected; 2]);
+    for &target in [Target::HOST].iter().chain(other_targets()) {
+        let sandbox = Sandbox::with_sources(&["scalars.spr", "scalars.c"]);
+        assert_eq!(outputs_on(target, &sandbox, "scalars", "-O2"), [expected; 2], "on {target}");
+    }
 }

@@ -3,6 +3,7 @@
 mod c_calls;
 mod cache;
 mod commands;
+mod conventions;
 mod failures;
 mod interpreter;
 mod leaks;
@@ -18,6 +19,8 @@ mod shipping;
 #[path = "../support/mod.rs"]
 mod support;
 mod system;
+#[cfg(all(target_arch = "x86_64", target_env = "gnu"))]
+mod targets;
 
 use std::fs;
 

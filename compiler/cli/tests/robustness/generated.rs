@@ -10,7 +10,7 @@ use crate::support::sparrow;
 
 fn check(seeds: Range<u64>, compiler: &(dyn Fn() -> Command + Sync)) {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
-    let runner = Runner { compiler, folder, jobs: 1, on_failure: &|failure| println!("{failure}") };
+    let runner = Runner { compiler, target: None, folder, jobs: 1, on_failure: &|failure| println!("{failure}") };
     assert_eq!(runner.run(seeds).unwrap().len(), 0, "the failures are printed above");
 }
 

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
+use sparrow_ir::Target;
 use tempfile::TempDir;
 use wait_timeout::ChildExt;
 
@@ -19,6 +20,11 @@ pub const PATIENCE: Duration = Duration::from_secs(120);
 /// A path in the checkout, such as `samples/hello.spr`.
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).expect("the crate is in compiler/").join(path)
+}
+
+/// Those besides this machine's own that the suite runs programs for.
+pub fn other_targets() -> &'static [Target] {
+    if Target::HOST == Target::X86_64_LINUX { &[Target::AARCH64_LINUX, Target::X86_64_MUSL] } else { &[] }
 }
 
 /// The compiler, with none of the settings that the environment may hold for it.

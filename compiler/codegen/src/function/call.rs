@@ -76,7 +76,8 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
         arguments: &[Operand],
         destination: Option<Operand>,
     ) -> Built<Option<BasicValueEnum<'ctx>>> {
-        let prototype = Prototype::new(self.unit.context, signature, Convention::C, false);
+        let prototype =
+            Prototype::new(self.unit.context, self.unit.plan.options.target, signature, Convention::C, false);
         let address = self.pointer(arguments[0]);
         let values = self.outgoing_arguments(&prototype, &arguments[1..], destination)?;
         let call = self.build_call(address, &prototype, &values)?;
@@ -222,13 +223,13 @@ impl<'ctx> Lowering<'_, '_, 'ctx> {
     }
 
     fn load_pieces(&self, object: PointerValue<'ctx>, layout: Layout, pieces: &[Piece]) -> Built<BasicValueEnum<'ctx>> {
-        let context = self.unit.context;
+        let (context, target) = (self.unit.context, self.unit.plan.options.target);
         let load = |piece: Piece| {
             let address = self.field(object, piece.offset)?;
             let value = self.load_aligned(piece_type(context, piece), address, piece_align(piece, layout))?;
-            self.resize(value, register_type(context, piece))
+            self.resize(value, register_type(context, target, piece))
         };
-        let mut whole: AggregateValueEnum = match pieces_type(context, pieces) {
+        let mut whole: AggregateValueEnum = match pieces_type(context, target, pieces) {
             BasicTypeEnum::StructType(ty) => ty.get_poison().into(),
             BasicTypeEnum::ArrayType(ty) => ty.get_poison().into(),
             _ => return load(pieces[0]),

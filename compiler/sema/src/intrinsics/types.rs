@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use sparrow_hir::*;
-use sparrow_ir::{Layout, Scalar};
+use sparrow_ir::{Layout, Scalar, System};
 use sparrow_syntax::{Diagnostic, Span};
 
 use crate::{Checker, calls, compile_time, conversions, datatypes, expressions, objects};
@@ -12,10 +12,11 @@ const COMPILE_TIME_MODE: i32 = 2;
 
 fn build_fact(name: &[u8], options: &crate::Options) -> Option<&'static str> {
     Some(match name {
-        b"platform" if cfg!(target_os = "macos") => "Darwin",
+        b"platform" if options.target.system == System::MacOs => "Darwin",
         b"platform" => "Linux",
-        b"architecture" => std::env::consts::ARCH,
-        b"libc" if cfg!(target_env = "gnu") => "gnu",
+        b"architecture" => options.target.architecture.name(),
+        b"libc" if options.target.system == System::LinuxGnu => "gnu",
+        b"libc" if options.target.system == System::LinuxMusl => "musl",
         b"libc" => "other",
         b"sanitizer" => options.sanitizer.map_or("none", sparrow_ir::Sanitizer::name),
         b"version" => env!("CARGO_PKG_VERSION"),
