@@ -16,7 +16,7 @@ fn the_library_follows_the_target_and_one_cache_serves_all() {
     {
         assert_eq!(sandbox.sparrow(&["run", target, "main.spr", "!"]).success(), format!("{architecture} main!"));
     }
-    sandbox.write("main.spr", "import std.compilerInfo\n[ct] if platformName != \"Darwin\" { var x = missing }\n");
+    sandbox.write("main.spr", "import std.compilerInfo\n[ct] if platformName != \"Darwin\"\n    var x = missing\n");
     sandbox.sparrow(&["check", MACOS, "main.spr"]).success();
     sandbox.sparrow(&["check", ARM, "main.spr"]).failure(1);
 }
