@@ -10,7 +10,8 @@ const MACOS: &str = "--target=arm64-apple-macos";
 #[test]
 fn the_library_follows_the_target_and_one_cache_serves_all() {
     let sandbox = Sandbox::with_main(
-        "import std.compilerInfo\nfun sprMain\n    cout << platformVersion << \" \" << programArgs(0) << programArgs(1)\n",
+        "import std.compilerInfo\n\
+        fun sprMain\n    cout << platformVersion << \" \" << programArgs(0) << programArgs(1)\n",
     );
     for (target, architecture) in [(ARM, "aarch64"), (MUSL, "x86_64"), ("--target=arm64-unknown-linux-gnu", "aarch64")]
     {
