@@ -276,7 +276,7 @@ fn an_edit_has_only_the_documents_that_depend_on_it_checked_again() {
 #[test]
 fn bad_messages_are_refused() {
     let mut client = Client::start();
-    assert_eq!(client.ask("rename", 0, 0), Err(ErrorCode::MethodNotFound as i64));
+    assert_eq!(client.ask("moniker", 0, 0), Err(ErrorCode::MethodNotFound as i64));
     assert_eq!(client.request("textDocument/hover", json!(7)), Err(ErrorCode::InvalidParams as i64));
     client.notify("textDocument/didChange", json!([]));
     assert_eq!(client.ask("hover", 99, 99), Ok(Value::Null));

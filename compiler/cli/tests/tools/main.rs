@@ -3,6 +3,7 @@
 mod editor;
 mod explain;
 mod ops;
+mod protocol;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -9,7 +9,8 @@ use sparrow_hir::{Instantiation, Program};
 use sparrow_sema::{Adviser, Checker, Compilation, Finding, Loader, Options, ask};
 use sparrow_syntax::{Diagnostic, FileId, Node, NodeId, SourceFile, Span};
 
-use super::convert;
+use super::convert::Columns;
+use super::uris;
 use super::workspace::Workspace;
 use crate::query::Form;
 use crate::walk::{Visit, touches, walk};
@@ -19,6 +20,8 @@ use crate::walk::{Visit, touches, walk};
 pub enum Extent {
     /// All that `sparrow check` checks. Only the diagnostics and the source are kept.
     Program,
+    /// The same with a record, for the uses of a name in every file and every instance.
+    Recorded,
     /// What the document needs, for questions about its names and operators.
     Document,
     /// The same, for questions about one place.
@@ -29,6 +32,7 @@ pub struct Analysis {
     pub workspace: Workspace,
     pub compilation: Compilation,
     pub file: FileId,
+    pub columns: Columns,
     /// The document's nodes, with its sequences folded. Empty if it is not text, and for [`Extent::Program`].
     pub nodes: Vec<Visit>,
 }
@@ -36,11 +40,15 @@ pub struct Analysis {
 impl Analysis {
     /// `None` if the compiler cannot even start, as without a library.
     pub fn new(workspace: &Workspace, uri: &Uri, extent: Extent) -> Option<Self> {
-        let (mut workspace, path) = (workspace.clone(), convert::path(uri));
+        let (mut workspace, path) = (workspace.clone(), uris::path(uri));
+        workspace.prefer(uri);
         let project_problem = workspace.enter_project_of(&path).err();
         let (loader, options) = (workspace.clone(), workspace.options.clone());
         let mut compilation = match extent {
             Extent::Program => sparrow_advice::compilation(loader, Options { defers_fixes: true, ..options }),
+            Extent::Recorded => {
+                sparrow_advice::compilation(loader, Options { defers_fixes: true, record: true, ..options })
+            }
             _ => Compilation::new(Rc::new(loader), Rc::new(NoAdvice), Options { record: true, ..options }),
         };
         let root = match (workspace.library.module_at(&workspace.key(&path)), extent) {
@@ -48,10 +56,12 @@ impl Analysis {
                 ask::check_library_module(&mut compilation.checker(), module)
             }
             (_, Extent::Program) => check_whole(&mut compilation, &path, &workspace.levels),
+            (_, Extent::Recorded) => compilation.check_file(&path),
             (_, Extent::Document) => compilation.check_in_part(&path, None),
             (_, Extent::Around(position)) => {
-                let (sources, file) = workspace.document(uri)?.sources();
-                compilation.check_in_part(&path, Some(convert::offset(sources.file(file), position)))
+                let document = workspace.document(uri)?;
+                let (sources, file) = document.sources();
+                compilation.check_in_part(&path, Some(document.columns.offset(sources.file(file), position)))
             }
         };
         let file = match root {
@@ -70,7 +80,8 @@ impl Analysis {
                 false
             });
         }
-        Some(Self { workspace, compilation, file, nodes })
+        let columns = workspace.columns(compilation.sources().file(file));
+        Some(Self { workspace, compilation, file, columns, nodes })
     }
 
     pub fn source(&self) -> &SourceFile {
@@ -86,11 +97,12 @@ impl Analysis {
     }
 
     pub fn offset(&self, position: Position) -> u32 {
-        convert::offset(self.source(), position)
+        self.columns.offset(self.source(), position)
     }
 
     pub fn range(&self, span: Span) -> Range {
-        convert::range(self.compilation.sources().file(span.file), span)
+        let file = self.compilation.sources().file(span.file);
+        if span.file == self.file { self.columns } else { self.workspace.columns(file) }.range(file, span)
     }
 
     pub fn location(&self, span: Span) -> Option<Location> {

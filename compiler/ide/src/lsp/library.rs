@@ -36,6 +36,10 @@ impl Library {
         identity.strip_prefix(self.folder.canonicalize().ok()?).ok()?.to_str()
     }
 
+    pub fn holds(&self, key: &Path) -> bool {
+        key.starts_with(super::uris::resolved(&self.folder))
+    }
+
     /// The path of a file that holds `module`, whose source is `text`.
     pub fn materialise(&self, module: &str, text: &str) -> io::Result<PathBuf> {
         let path = self.path(module);

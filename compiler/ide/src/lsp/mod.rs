@@ -6,18 +6,21 @@
 //! the smaller checks that serve the other questions.
 
 mod analysis;
+mod client;
 mod convert;
 mod features;
 mod library;
 mod server;
+mod transport;
+mod uris;
 mod worker;
 mod workspace;
 
-use std::io;
+use std::io::{self, BufRead, BufReader, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use lsp_server::Connection;
+use lsp_server::{Connection, Response};
 use sparrow_advice::Levels;
 use sparrow_sema::{Loader, Options};
 
@@ -39,15 +42,26 @@ pub enum LibraryFolder {
 
 /// Serves one client until it leaves. That is an error unless it asked the server to shut down first.
 pub fn serve(connection: Connection, settings: Settings) -> io::Result<()> {
-    let (id, _) = connection.initialize_start().map_err(io::Error::other)?;
+    let (id, parameters) = connection.initialize_start().map_err(io::Error::other)?;
+    let client = client::Client::new(&parameters["capabilities"]);
+    let mut workspace = workspace::Workspace::new(settings, client);
+    workspace.take_roots(&parameters);
     let server_info = serde_json::json!({ "name": "sparrow", "version": env!("CARGO_PKG_VERSION") });
-    let result = serde_json::json!({ "capabilities": features::capabilities(), "serverInfo": server_info });
-    connection.initialize_finish(id, result).map_err(io::Error::other)?;
-    server::Server::new(connection, settings).run()
+    let result = serde_json::json!({ "capabilities": features::capabilities(client), "serverInfo": server_info });
+    connection.sender.send(Response::new_ok(id, result).into()).map_err(io::Error::other)?;
+    server::Server::new(connection, workspace).run()
+}
+
+pub fn serve_streams(
+    input: impl BufRead + Send + 'static,
+    output: impl Write + Send + 'static,
+    settings: Settings,
+) -> io::Result<()> {
+    let (connection, writer) = transport::connect(input, output);
+    let outcome = serve(connection, settings);
+    outcome.and(writer.join().unwrap_or(Ok(())))
 }
 
 pub fn serve_standard_streams(settings: Settings) -> io::Result<()> {
-    let (connection, threads) = Connection::stdio();
-    serve(connection, settings)?;
-    threads.join()
+    serve_streams(BufReader::new(io::stdin()), io::stdout(), settings)
 }

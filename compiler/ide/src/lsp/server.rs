@@ -8,15 +8,18 @@ use crossbeam_channel::{at, never, select};
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::notification::{self as told, Notification as _};
 use lsp_types::request::{self as asked, Request as _};
-use lsp_types::{CompletionParams, NumberOrString, TextDocumentPositionParams, Uri};
+use lsp_types::{NumberOrString, Position, Uri};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, from_value, json};
+use sparrow_project::{LOCK, MANIFEST};
 
 use super::analysis::{Analysis, Extent};
-use super::features::{completion, diagnostics, formatting, hints, hover, navigation, symbols, tokens};
+use super::features::{
+    completion, diagnostics, formatting, hints, hover, navigation, references, rename, signatures, symbols, tokens,
+};
+use super::uris::{self, Spellings};
 use super::worker::{Answer, Asker, Pool, Question, Stop, Worker, guarded};
 use super::workspace::{Document, Workspace};
-use super::{Settings, convert};
 
 /// How long typing must pause before the documents are checked.
 const DEBOUNCE: Duration = Duration::from_millis(150);
@@ -29,6 +32,7 @@ const CRASHED: &str = "internal compiler error: this is a bug in sparrow, not in
 pub struct Server {
     connection: Connection,
     workspace: Workspace,
+    spellings: Spellings,
     /// Counts changes. Any change can matter to any document, through its imports.
     revision: u64,
     pool: Pool,
@@ -47,10 +51,11 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(connection: Connection, settings: Settings) -> Self {
+    pub fn new(connection: Connection, workspace: Workspace) -> Self {
         Self {
             connection,
-            workspace: Workspace::new(settings),
+            workspace,
+            spellings: Spellings::default(),
             revision: 0,
             pool: Pool::new(),
             programs: FxHashMap::default(),
@@ -84,19 +89,25 @@ impl Server {
         if self.is_shut_down { Ok(()) } else { Err(io::Error::other("the editor left without a shutdown")) }
     }
 
-    fn notification(&mut self, Notification { method, params }: Notification) -> serde_json::Result<()> {
+    fn notification(&mut self, Notification { method, mut params }: Notification) -> serde_json::Result<()> {
+        self.spellings.escape(&mut params);
         match method.as_str() {
+            told::Initialized::METHOD if self.workspace.client.watches_files => self.watch_files(),
+            told::DidChangeWorkspaceFolders::METHOD => {
+                self.workspace.change_roots(&params["event"]);
+                self.changed(None, DEBOUNCE);
+            }
             told::DidOpenTextDocument::METHOD => {
                 let opened = from_value::<lsp_types::DidOpenTextDocumentParams>(params)?.text_document;
                 let uri = opened.uri;
-                self.workspace.put(Document { uri: uri.clone(), version: opened.version, text: opened.text.into() });
+                self.workspace.put(uri.clone(), opened.version, opened.text);
                 self.changed(Some(&uri), Duration::ZERO);
             }
             told::DidChangeTextDocument::METHOD => {
                 let mut change: lsp_types::DidChangeTextDocumentParams = from_value(params)?;
                 let lsp_types::VersionedTextDocumentIdentifier { uri, version } = change.text_document;
                 if let Some(whole) = change.content_changes.pop() {
-                    self.workspace.put(Document { uri: uri.clone(), version, text: whole.text.into() });
+                    self.workspace.put(uri.clone(), version, whole.text);
                     self.changed(Some(&uri), DEBOUNCE);
                 }
             }
@@ -119,10 +130,18 @@ impl Server {
         Ok(())
     }
 
+    fn watch_files(&self) {
+        let watchers = ["*.spr", "*.llvm", MANIFEST, LOCK].map(|name| json!({ "globPattern": format!("**/{name}") }));
+        let method = told::DidChangeWatchedFiles::METHOD;
+        let registration = json!({ "id": method, "method": method, "registerOptions": { "watchers": watchers } });
+        let parameters = json!({ "registrations": [registration] });
+        self.send(Request::new(method.to_owned().into(), asked::RegisterCapability::METHOD.to_owned(), parameters));
+    }
+
     /// After a change to the buffer of `edited`, or else to any files on the disk.
     fn changed(&mut self, edited: Option<&Uri>, pause: Duration) {
         self.revision += 1;
-        let key = edited.map(|uri| self.workspace.key(&convert::path(uri)));
+        let key = edited.map(|uri| self.workspace.key(&uris::path(uri)));
         let stale = self.programs.extract_if(|uri, worker| {
             edited.is_some_and(|edited| edited.as_str() == uri)
                 || !key.as_ref().is_some_and(|key| worker.is_unaffected_by(key))
@@ -137,12 +156,13 @@ impl Server {
     fn check_next(&mut self) {
         if let Some(uri) = self.unchecked.pop_front() {
             let asker = Asker::Diagnostics { uri: uri.clone(), revision: self.revision };
-            self.ask(asker, &uri, Extent::Program, Box::new(|analysis| json!(diagnostics::diagnostics(analysis))));
+            self.ask(asker, &uri, Extent::Program, Box::new(|analysis| Ok(json!(diagnostics::diagnostics(analysis)))));
         }
         self.check_at = (!self.unchecked.is_empty()).then(|| Instant::now() + PATIENCE);
     }
 
-    fn request(&mut self, request: Request) {
+    fn request(&mut self, mut request: Request) {
+        self.spellings.escape(&mut request.params);
         let id = request.id.clone();
         self.unanswered.insert(id.clone());
         if self.is_shut_down {
@@ -168,7 +188,37 @@ impl Server {
             asked::CodeActionRequest::METHOD => {
                 self.delegate(id, &uri()?, Extent::Program, range()?, diagnostics::fixes)
             }
-            asked::Completion::METHOD => self.complete(id, from_value(params)?),
+            asked::Completion::METHOD => {
+                let (position, is_triggered) = (position()?, params["context"]["triggerCharacter"].is_string());
+                let question =
+                    move |it: &mut Analysis| Ok(json!(completion::completions(it, (position, is_triggered))));
+                self.ask_while_typing(id, uri()?, position, Box::new(question));
+            }
+            asked::SignatureHelpRequest::METHOD => {
+                let position = position()?;
+                self.ask_while_typing(
+                    id,
+                    uri()?,
+                    position,
+                    Box::new(move |it| Ok(json!(signatures::help(it, position)))),
+                );
+            }
+            asked::References::METHOD => {
+                let question = (position()?, params["context"]["includeDeclaration"] != false);
+                self.delegate(id, &uri()?, own, question, references::references);
+            }
+            asked::PrepareRenameRequest::METHOD => {
+                let position = position()?;
+                self.put(id, &uri()?, own, Box::new(move |it| Ok(json!(rename::prepare(it, position)?))));
+            }
+            asked::Rename::METHOD => {
+                let question = (position()?, from_value(params["newName"].clone())?);
+                self.put(id, &uri()?, own, Box::new(move |it| rename::rename(it, question)));
+            }
+            asked::DocumentSymbolRequest::METHOD if !self.workspace.client.nests_symbols => {
+                self.answer_now(id, &uri()?, |it| json!(symbols::flat_symbols(it)))
+            }
+            asked::Initialize::METHOD => self.refuse(id, ErrorCode::InvalidRequest, "the server is initialized"),
             asked::DocumentSymbolRequest::METHOD => self.answer_now(id, &uri()?, |it| json!(symbols::symbols(it))),
             asked::Formatting::METHOD => self.answer_now(id, &uri()?, |it| json!(formatting::edits(it))),
             asked::Shutdown::METHOD => self.shut_down(id),
@@ -191,24 +241,26 @@ impl Server {
         parameter: P,
         answer: fn(&mut Analysis, P) -> R,
     ) {
+        self.put(id, uri, extent, Box::new(move |it| Ok(json!(answer(it, parameter)))));
+    }
+
+    fn put(&mut self, id: RequestId, uri: &Uri, extent: Extent, question: Question) {
         match self.workspace.document(uri) {
-            Some(_) => self.ask(Asker::Request(id), uri, extent, Box::new(move |it| json!(answer(it, parameter)))),
+            Some(_) => self.ask(Asker::Request(id), uri, extent, question),
             None => self.respond(id, Ok(Value::Null)),
         }
     }
 
-    fn complete(&mut self, id: RequestId, parameters: CompletionParams) {
-        let TextDocumentPositionParams { text_document, position } = parameters.text_document_position;
-        let question = (position, parameters.context.is_some_and(|context| context.trigger_character.is_some()));
-        let uri = text_document.uri;
+    /// Asks about the document as it will be once the code at `position` is finished.
+    fn ask_while_typing(&mut self, id: RequestId, uri: Uri, position: Position, question: Question) {
         let Some(document) = self.workspace.document(&uri) else { return self.respond(id, Ok(Value::Null)) };
         let mut workspace = self.workspace.clone();
         if let Ok(Some(mended)) = guarded(|| completion::mended(document, position)) {
-            workspace.put(mended);
+            workspace.put_document(mended);
         }
         let mut worker = self.pool.start(workspace, uri, Extent::Around(position));
         self.questions_under_way += 1;
-        worker.ask(Asker::Request(id), Box::new(move |analysis| json!(completion::completions(analysis, question))));
+        worker.ask(Asker::Request(id), question);
         self.retired.push(worker);
     }
 
@@ -254,13 +306,18 @@ impl Server {
         if let Some(document) = self.workspace.document(uri) {
             parameters["version"] = json!(document.version);
         }
+        self.spellings.restore(&mut parameters);
         self.send(Notification::new(told::PublishDiagnostics::METHOD.to_owned(), parameters));
     }
 
     fn respond(&mut self, id: RequestId, answer: Result<Value, Stop>) {
         match answer {
-            Ok(result) if self.unanswered.remove(&id) => self.send(Response::new_ok(id, result)),
+            Ok(mut result) if self.unanswered.remove(&id) => {
+                self.spellings.restore(&mut result);
+                self.send(Response::new_ok(id, result));
+            }
             Ok(_) => {}
+            Err(Stop::Refused(reason)) => self.refuse(id, ErrorCode::RequestFailed, &reason),
             Err(Stop::Outdated) => self.refuse(id, ErrorCode::ContentModified, "the document has changed"),
             Err(Stop::Crashed) => self.refuse(id, ErrorCode::InternalError, CRASHED),
         }

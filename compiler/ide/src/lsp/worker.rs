@@ -25,13 +25,15 @@ pub enum Asker {
 }
 
 /// Why there is no answer.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub enum Stop {
+    /// What was asked cannot be done, for this reason.
+    Refused(String),
     Outdated,
     Crashed,
 }
 
-pub type Question = Box<dyn FnOnce(&mut Analysis) -> Value + Send>;
+pub type Question = Box<dyn FnOnce(&mut Analysis) -> Result<Value, String> + Send>;
 pub type Answer = (Asker, Result<Value, Stop>);
 
 /// Starts workers, and collects their answers.
@@ -94,11 +96,11 @@ impl Pool {
             for (asker, question) in asked {
                 let answer = match checked.get_or_insert_with(&check) {
                     Ok(None) => Ok(Value::Null),
-                    Ok(Some(analysis)) => guarded(|| question(analysis)),
-                    Err(stop) => Err(*stop),
+                    Ok(Some(analysis)) => guarded(|| question(analysis)).and_then(|it| it.map_err(Stop::Refused)),
+                    Err(stop) => Err(stop.clone()),
                 };
                 // A question that panicked may have left the compilation in any state.
-                checked.take_if(|checked| checked.is_ok() && answer.is_err());
+                checked.take_if(|checked| checked.is_ok() && matches!(answer, Err(Stop::Crashed | Stop::Outdated)));
                 _ = reply.send((asker, answer));
             }
         });

@@ -8,10 +8,12 @@ mod declarations;
 mod explanation;
 mod fixities;
 mod groupings;
+mod mentions;
 mod names;
 mod operators;
 mod places;
 mod resolution;
+mod signatures;
 
 pub use sparrow_sema::ask::Form;
 
@@ -24,6 +26,7 @@ pub use self::explanation::{
 };
 pub use self::fixities::{Associativity, OperatorFixity};
 pub use self::groupings::{Grouping, groupings};
+pub(crate) use self::mentions::{Stem, stem_of};
 pub use self::names::{
     NameUse, alternatives_of, import_leading_to, imported_file, kind_of_name, members_of, name_use, names_at,
 };
@@ -31,3 +34,4 @@ pub use self::operators::{Operator, OperatorTable, Overload, TypeChoices, operat
 pub(crate) use self::operators::{operator_named_by, operator_table_in};
 pub use self::places::grouping_diagnostics;
 pub use self::resolution::{Conclusion, Considered, Location, LookupStep, Resolution, Verdict};
+pub use self::signatures::{Signature, signatures};

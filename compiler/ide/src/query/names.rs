@@ -143,7 +143,7 @@ fn add_members(cx: &mut Checker, value: ExprId, members: &mut Vec<Declaration>, 
 }
 
 /// Whether the function is meant for `datatype`. Those from afar that take anything would swamp the others.
-fn takes_first(cx: &mut Checker, template: TemplateId, datatype: DatatypeId) -> bool {
+pub(super) fn takes_first(cx: &mut Checker, template: TemplateId, datatype: DatatypeId) -> bool {
     let first = ask::parameters_of(cx, template).and_then(|parameters| parameters.list.first().copied());
     let Some(ParameterType::Known(ty)) = first.map(|first| first.ty) else { return false };
     match ty.concept() {
@@ -153,7 +153,6 @@ fn takes_first(cx: &mut Checker, template: TemplateId, datatype: DatatypeId) -> 
     }
 }
 
-/// For each identifier that `scopes` have, its first declaration that `suits`.
 /// What a pattern could name, where `subject` is being matched.
 pub fn alternatives_of(cx: &mut Checker, subject: NodeId) -> Vec<Declaration> {
     let span = cx.span(subject);
@@ -166,6 +165,7 @@ pub fn alternatives_of(cx: &mut Checker, subject: NodeId) -> Vec<Declaration> {
     })
 }
 
+/// For each identifier that `scopes` have, its first declaration that `suits`.
 fn offered_names(
     cx: &mut Checker,
     scopes: &[ScopeId],

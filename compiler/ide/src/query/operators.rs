@@ -11,7 +11,7 @@ use super::fixities::{OperatorFixity, operator_fixity};
 use super::names::all_names_in;
 use super::places::scope_at;
 
-const SETTINGS: [&str; 9] =
+pub(super) const SETTINGS: [&str; 9] =
     ["precedence", "prefix", "postfix", "assoc", "nonassoc", "chained", "family", "second", "typed"];
 
 #[derive(Clone, Debug)]

@@ -5,7 +5,6 @@ use lsp_types::{CompletionItem, CompletionItemKind, Documentation, Position};
 use sparrow_syntax::{Ast, Node, NodeId, parse_file};
 
 use crate::lsp::analysis::Analysis;
-use crate::lsp::convert;
 use crate::lsp::workspace::Document;
 
 const MOST_BRACKETS_CLOSED: usize = 8;
@@ -14,7 +13,7 @@ const MOST_BRACKETS_CLOSED: usize = 8;
 pub fn mended(document: &Document, position: Position) -> Option<Document> {
     let (sources, file) = document.sources();
     let mut text = sources.file(file).text.to_string();
-    let cursor = convert::offset(sources.file(file), position) as usize;
+    let cursor = document.columns.offset(sources.file(file), position) as usize;
     if !text[..cursor].ends_with(|last: char| last.is_alphanumeric() || last == '_') {
         text.insert_str(cursor, "name");
     }
@@ -35,6 +34,9 @@ pub fn mended(document: &Document, position: Position) -> Option<Document> {
 
 /// `after_dot` says that nobody asked, but a dot was typed. It may be part of `..`.
 pub fn completions(analysis: &mut Analysis, (position, after_dot): (Position, bool)) -> Vec<CompletionItem> {
+    if let Some(paths) = super::imports::paths(analysis, position) {
+        return paths;
+    }
     let Some(word) = analysis.word_at(position) else { return Vec::new() };
     let span = analysis.span(word.node);
     let declarations = match (analysis.node(word.node), analysis.node(word.parent), word.field) {

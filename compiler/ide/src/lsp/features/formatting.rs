@@ -4,7 +4,6 @@ use lsp_types::TextEdit;
 use sparrow_syntax::format::format;
 use sparrow_syntax::{LineEnding, Span, decode};
 
-use crate::lsp::convert;
 use crate::lsp::workspace::Document;
 
 /// `None` if the document has syntax errors.
@@ -16,6 +15,6 @@ pub fn edits(document: &Document) -> Option<Vec<TextEdit>> {
         return Some(Vec::new());
     }
     let formatted = if decoded.line_ending == LineEnding::CrLf { formatted.replace('\n', "\r\n") } else { formatted };
-    let whole = convert::range(sources.file(file), Span::new(file, 0, decoded.text.len() as u32));
+    let whole = document.columns.range(sources.file(file), Span::new(file, 0, decoded.text.len() as u32));
     Some(vec![TextEdit::new(whole, formatted)])
 }

@@ -1,30 +1,57 @@
 //! The parentheses that precedence implies.
 
-use lsp_types::{InlayHint, InlayHintLabel, Range};
-use sparrow_syntax::{Node, sym};
+use std::collections::BTreeMap;
+
+use lsp_types::{InlayHint, InlayHintLabel, Range, TextEdit};
+use sparrow_syntax::{Node, Span, sym};
 
 use crate::lsp::analysis::Analysis;
-use crate::lsp::convert;
 use crate::walk::Visit;
 
 pub fn parentheses(analysis: &mut Analysis, range: Range) -> Vec<InlayHint> {
-    let spans = analysis.nodes.iter().filter(|visit| is_implied(analysis, visit)).map(|it| analysis.span(it.node));
-    let mut marks: Vec<(u32, &str)> = spans.flat_map(|span| [(span.start, "("), (span.end, ")")]).collect();
-    let shown = analysis.offset(range.start)..=analysis.offset(range.end);
-    marks.retain(|mark| shown.contains(&mark.0));
-    marks.sort_unstable();
-    let mut position = convert::positions(analysis.source());
-    let hint = |marks: &[(u32, &str)]| InlayHint {
-        position: position(marks[0].0),
-        label: InlayHintLabel::String(marks.iter().map(|mark| mark.1).collect()),
-        kind: None,
-        text_edits: None,
-        tooltip: None,
-        padding_left: None,
-        padding_right: None,
-        data: None,
+    let mut pairs_at: BTreeMap<u32, Vec<Span>> = BTreeMap::new();
+    for span in analysis.nodes.iter().filter(|visit| is_implied(analysis, visit)).map(|it| analysis.span(it.node)) {
+        [span.start, span.end].into_iter().for_each(|offset| pairs_at.entry(offset).or_default().push(span));
+    }
+    let mut position = analysis.columns.positions(analysis.source());
+    let positions: BTreeMap<_, _> = pairs_at.keys().map(|&offset| (offset, position(offset))).collect();
+    let holes = holes(analysis);
+    // Parentheses around a section's dot would become the section.
+    let can_be_written =
+        |pair: &Span| !holes.iter().any(|&(hole, section)| pair.contains(hole) && !pair.contains(section));
+    let hint = |(&offset, pairs): (&u32, &Vec<Span>)| {
+        let mut marks: BTreeMap<u32, String> = BTreeMap::new();
+        for (offset, mark) in pairs.iter().flat_map(|pair| [(pair.start, '('), (pair.end, ')')]) {
+            marks.entry(offset).or_default().push(mark);
+        }
+        let edit = |(at, text): (u32, String)| TextEdit::new(Range::new(positions[&at], positions[&at]), text);
+        InlayHint {
+            position: positions[&offset],
+            label: InlayHintLabel::String(marks[&offset].clone()),
+            kind: None,
+            text_edits: pairs.iter().all(can_be_written).then(|| marks.into_iter().map(edit).collect()),
+            tooltip: None,
+            padding_left: None,
+            padding_right: None,
+            data: None,
+        }
     };
-    marks.chunk_by(|a, b| a.0 == b.0).map(hint).collect()
+    let shown = analysis.offset(range.start)..=analysis.offset(range.end);
+    pairs_at.iter().filter(|it| shown.contains(it.0)).map(hint).collect()
+}
+
+/// Each dot that is a parameter, with its section.
+fn holes(analysis: &Analysis) -> Vec<(Span, Span)> {
+    let (mut sections, mut holes) = (Vec::<Span>::new(), Vec::new());
+    for visit in &analysis.nodes {
+        let span = analysis.span(visit.node);
+        match analysis.node(visit.node) {
+            Node::Section(_) => sections.push(span),
+            Node::Hole => holes.extend(sections.iter().rfind(|it| it.contains(span)).map(|&it| (span, it))),
+            _ => {}
+        }
+    }
+    holes
 }
 
 /// Whether one call is the operand of another without parentheses, in a way that a reader could mistake.

@@ -2,6 +2,7 @@
 
 use crate::query::{self, Conclusion, Declaration, DeclarationKind, Form, NameUse, OperatorFixity, Resolution};
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
+use pulldown_cmark::{Event, Parser, TagEnd};
 use sparrow_syntax::{NodeId, SourceMap, print};
 
 use crate::lsp::analysis::Analysis;
@@ -32,8 +33,25 @@ pub fn hover(analysis: &mut Analysis, position: Position) -> Option<Hover> {
         return None;
     }
     paragraphs.extend(within.map(|instance| format!("In the instance `{}`", instance.name)));
-    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") });
+    let markdown = paragraphs.join("\n\n");
+    let contents = HoverContents::Markup(match analysis.workspace.client.wants_plain_hover {
+        true => MarkupContent { kind: MarkupKind::PlainText, value: plain(&markdown) },
+        false => MarkupContent { kind: MarkupKind::Markdown, value: markdown },
+    });
     Some(Hover { contents, range: Some(analysis.range(analysis.span(word.node))) })
+}
+
+fn plain(markdown: &str) -> String {
+    let mut text = String::new();
+    for event in Parser::new(markdown) {
+        text += match &event {
+            Event::Text(it) | Event::Code(it) | Event::Html(it) | Event::InlineHtml(it) => it,
+            Event::SoftBreak | Event::HardBreak | Event::End(TagEnd::CodeBlock | TagEnd::Item) => "\n",
+            Event::End(TagEnd::Paragraph | TagEnd::Heading(_)) => "\n\n",
+            _ => "",
+        };
+    }
+    text.trim_end().to_owned()
 }
 
 fn declared(declarations: &[Declaration]) -> Vec<String> {

@@ -1,9 +1,9 @@
 //! The outline of a document. It needs only the syntax.
 
-use lsp_types::{DocumentSymbol, SymbolKind};
+use lsp_types::{DocumentSymbol, Location, SymbolInformation, SymbolKind};
 use sparrow_syntax::{Ast, Node, NodeId, SourceMap, is_operator_char, parse_file};
 
-use crate::lsp::convert;
+use crate::lsp::convert::Columns;
 use crate::lsp::workspace::Document;
 use crate::walk::on_one_line;
 
@@ -11,12 +11,26 @@ pub fn symbols(document: &Document) -> Vec<DocumentSymbol> {
     let (sources, file) = document.sources();
     let mut ast = Ast::default();
     let root = parse_file(&mut ast, file, &sources.file(file).text).root;
-    Outline { ast: &ast, sources: &sources }.of(root)
+    Outline { ast: &ast, sources: &sources, columns: document.columns }.of(root)
+}
+
+/// For an editor that shows no tree.
+#[expect(deprecated, reason = "the protocol's type still has the field `deprecated`")]
+pub fn flat_symbols(document: &Document) -> Vec<SymbolInformation> {
+    let mut pending: Vec<_> = symbols(document).into_iter().rev().map(|symbol| (symbol, None)).collect();
+    let mut flat = Vec::new();
+    while let Some((DocumentSymbol { name, kind, range, children, .. }, container_name)) = pending.pop() {
+        pending.extend(children.into_iter().flatten().rev().map(|child| (child, Some(name.clone()))));
+        let location = Location::new(document.uri.clone(), range);
+        flat.push(SymbolInformation { name, kind, tags: None, deprecated: None, location, container_name });
+    }
+    flat
 }
 
 struct Outline<'a> {
     ast: &'a Ast,
     sources: &'a SourceMap,
+    columns: Columns,
 }
 
 impl Outline<'_> {
@@ -60,7 +74,7 @@ impl Outline<'_> {
         detail: Option<NodeId>,
         body: Option<NodeId>,
     ) -> Option<DocumentSymbol> {
-        let range = |node| convert::range(self.sources.file(self.ast.span(node).file), self.ast.span(node));
+        let range = |node| self.columns.range(self.sources.file(self.ast.span(node).file), self.ast.span(node));
         Some(DocumentSymbol {
             name: self.ast.symbol(name)?.to_string(),
             detail: detail.map(|detail| on_one_line(self.sources, self.ast.span(detail))),

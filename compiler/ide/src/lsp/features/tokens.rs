@@ -5,7 +5,7 @@ use lsp_types::{Position, SemanticToken, SemanticTokenType as Type, SemanticToke
 use sparrow_syntax::{Lexeme, Node, SourceFile, Span, lexemes};
 
 use crate::lsp::analysis::Analysis;
-use crate::lsp::convert;
+use crate::lsp::convert::Columns;
 use crate::walk::Visit;
 
 const TYPES: [Type; 13] = [
@@ -45,7 +45,7 @@ pub fn tokens(analysis: &Analysis) -> SemanticTokens {
     tokens.sort_by_key(|token| token.0.start);
     // A lambda's name has the place of its keyword.
     tokens.dedup_by(|later, earlier| later.0.start < earlier.0.end);
-    SemanticTokens { result_id: None, data: encoded(analysis.source(), &tokens) }
+    SemanticTokens { result_id: None, data: encoded(analysis.source(), analysis.columns, &tokens) }
 }
 
 fn name_type(analysis: &Analysis, visit: Visit) -> Option<Type> {
@@ -72,9 +72,9 @@ fn name_type(analysis: &Analysis, visit: Visit) -> Option<Type> {
 }
 
 /// Each token relative to the one before it. One that spans lines is cut into a token for each.
-fn encoded(file: &SourceFile, tokens: &[(Span, Type)]) -> Vec<SemanticToken> {
+fn encoded(file: &SourceFile, columns: Columns, tokens: &[(Span, Type)]) -> Vec<SemanticToken> {
     let mut data = Vec::new();
-    let (mut position, mut previous) = (convert::positions(file), Position::default());
+    let (mut position, mut previous) = (columns.positions(file), Position::default());
     for (span, ty) in tokens {
         let token_type = TYPES.iter().position(|known| known == ty).unwrap_or(0) as u32;
         let mut offset = span.start;
@@ -83,7 +83,7 @@ fn encoded(file: &SourceFile, tokens: &[(Span, Type)]) -> Vec<SemanticToken> {
                 let start = position(offset);
                 let delta_line = start.line - previous.line;
                 let delta_start = start.character - if delta_line == 0 { previous.character } else { 0 };
-                let length = convert::units(piece);
+                let length = columns.encoding.units(piece);
                 data.push(SemanticToken { delta_line, delta_start, length, token_type, token_modifiers_bitset: 0 });
                 previous = start;
             }
