@@ -222,6 +222,7 @@ impl CodeArgs {
             optimization: self.optimization(),
             cpu,
             debug_info: self.has_debug_info(),
+            gdb_script: self.has_debug_info().then_some(sparrow_stdlib::GDB_SCRIPT),
             sanitizer: self.sanitizer(),
             jobs: self.jobs,
         }

@@ -76,6 +76,8 @@ pub struct Options {
     pub optimization: Optimization,
     pub cpu: Cpu,
     pub debug_info: bool,
+    /// Python that gdb is to run when it loads the program. It is part of the debug information.
+    pub gdb_script: Option<&'static str>,
     /// The objects must then be linked with its run-time library.
     pub sanitizer: Option<Sanitizer>,
     /// The most threads to use; by default, one for each processor. It never changes the output.

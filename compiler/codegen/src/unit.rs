@@ -55,6 +55,9 @@ impl<'a, 'ctx> Unit<'a, 'ctx> {
         unit.define_globals(&plan.parts[part]);
         if part == 0 {
             unit.register_constructor();
+            // The section is ELF's.
+            let script = plan.options.gdb_script.filter(|_| plan.options.target.system != sparrow_ir::System::MacOs);
+            script.into_iter().for_each(|script| crate::debug::embed_gdb_script(module, script));
         }
         for &(id, _) in &plan.parts[part].functions {
             let Some(body) = &plan.program.functions[id].body else { continue };

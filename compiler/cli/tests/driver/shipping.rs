@@ -51,6 +51,37 @@ fn gdb_shows_the_live_alternative_of_a_choice() {
 }
 
 #[test]
+fn gdb_shows_what_the_librarys_datatypes_hold() {
+    let sandbox = Sandbox::with_sources(&["holding.spr"]);
+    let session = [
+        ("break stop", ""),
+        ("run", ""),
+        ("up", ""),
+        ("print numbers", "= Vector of 2 = {4, 5}"),
+        ("print nested", "= Vector of 1 = {Vector of 2 = {4, 5}}"),
+        ("print name", r#"= "wren""#),
+        ("print view", r#"= "heron""#),
+        ("print nothing", r#"= """#),
+        ("print ages", r#"= Map of 2 = {["owl"] = 3, ["tit"] = 1}"#),
+        ("print points", "= Map of 1 = {[true] = {x = 1.5, y = 2}}"),
+        ("print many", "= Set of 3 = {0, 50, 99}"),
+        ("print present", r#"= some = {"wren"}"#),
+        ("print absent", "= none"),
+        ("print boxed", "= Box = {7}"),
+        ("print queue", "= Deque of 2 = {1, 2}"),
+        ("print chain", "= List of 2 = {8, 9}"),
+        ("print own", "= {length = 6}"),
+        ("print/rx numbers", "_size = 0x2"),
+    ];
+    sandbox.write("commands", session.map(|(command, _)| command).join("\n"));
+    for flag in ["-g", "--sanitize"] {
+        let gdb = "gdb -batch -nx -iex 'add-auto-load-safe-path .' -x commands holding";
+        let shown = sandbox.shell(&format!("sparrow build {flag} holding.spr; {gdb}")).success();
+        session.iter().for_each(|(_, expected)| assert_has(&shown, expected));
+    }
+}
+
+#[test]
 fn objects_link_into_a_c_program_with_their_globals_built() {
     let sandbox = Sandbox::with_sources(&["counter.spr"]);
     // The same library code in two objects must not clash.

@@ -1,5 +1,6 @@
 //! DWARF: lines, functions, scopes and variables.
 
+mod script;
 mod types;
 mod variants;
 
@@ -17,6 +18,7 @@ use rustc_hash::FxHashMap;
 use sparrow_ir::{Body, DebugType, FunctionId, Linkage, Variable};
 use sparrow_syntax::{FileId, Origin, Position, Span};
 
+pub use self::script::embed_gdb_script;
 use self::types::Structs;
 use crate::plan::Plan;
 
