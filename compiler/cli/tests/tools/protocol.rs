@@ -162,6 +162,7 @@ fn a_rename_keeps_the_meaning_or_says_why_not() {
     let mut editor = Editor::start(json!({}));
     for (text, name, expected) in [
         ("fun f(§a: Int) = (fun x = x + a)(a)\nfun g(a: Int) = a", "b", "f(b: Int) = (fun x = x + b)(b)\nfun g(a:"),
+        ("fun f(§a: Int) = (fun.{a} = a + (. + a)(1))()", "b", "f(b: Int) = (fun.{b} = b + (. + b)(1))()"),
         ("datatype P { §x: Int }\nfun f(p: P, x: Int) = p.x + x", "y", "{ y: Int }\nfun f(p: P, x: Int) = p.y + x"),
         ("let b = 1\nfun f(§a: Int) = a + b", "b", "clash"),
         ("fun §op(a, b: Int) = a\nfun f = 1 op 2 + 3", "*", "group differently"),

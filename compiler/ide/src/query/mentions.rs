@@ -36,9 +36,13 @@ pub struct Stem<'a> {
 
 impl<'a> Stem<'a> {
     pub fn new(hir: &Program, text: &'a str) -> Self {
-        let is_own = |it: &Decl| {
-            stem_of(it.name.as_str()) == text && !matches!(it.kind, DeclKind::Capture(_) | DeclKind::ModuleName(_))
+        let is_written = |kind| match kind {
+            DeclKind::Capture(_) | DeclKind::ModuleName(_) => false,
+            // A lambda has a field for each capture, at the place of its use.
+            DeclKind::Field(datatype, _) => hir.datatypes[datatype].node.is_some(),
+            _ => true,
         };
+        let is_own = |it: &Decl| stem_of(it.name.as_str()) == text && is_written(it.kind);
         Self { text, declared: hir.decls.iter().filter(|it| is_own(it.1)).map(|(id, it)| (it.span, id)).collect() }
     }
 
