@@ -110,7 +110,8 @@ impl<'a> Spacing<'a> {
             [index - 1, index].map(|left| tokens[left].end < tokens[left + 1].start)
         };
         let is_word = self.tokens_from(ast.span(operator).start)[0].kind == Kind::Identifier;
-        let may_be_postfix = is_word || !gaps(operator)[0];
+        // A lone `=` is always spaced, so its gaps would not survive to a second run.
+        let may_be_postfix = is_word || !gaps(operator)[0] && ast.symbol(operator) != Some(sym::ASSIGN);
         while let Node::Prefix { operator: symbols, operand: rest } = ast.node(operand)
             && ast.span(symbols).start == ast.span(operand).start
             && may_be_postfix

@@ -35,6 +35,7 @@ fn spacing_shows_how_an_operator_is_read() {
 
 #[test]
 fn what_is_spaced_as_a_postfix_operator_stays_so() {
+    check("a= - b", "a = -b");
     check("a++  *  b", "a++ * b");
     check("3km+40m", "3km + 40m");
     check("a mod -b", "a mod -b");
