@@ -156,7 +156,7 @@ fn the_cache_is_in_the_users_folder_for_caches_unless_it_is_turned_off() {
         .cached("sparrow run --no-cache main.spr; sparrow test --no-cache; SPARROW_NO_CACHE=1 sparrow main.spr")
         .success();
     sandbox.shell("env -u XDG_CACHE_HOME -u HOME sparrow main.spr").success();
-    assert_eq!(sandbox.listing(), ["main", "main.out", "main.spr"]);
+    assert_eq!(sandbox.names_in(""), ["main", "main.out", "main.spr"]);
     // A relative path does not count.
     sandbox
         .shell("XDG_CACHE_HOME=cache HOME=$PWD sparrow main.spr; test -s .cache/sparrow/ledger; test ! -e cache")

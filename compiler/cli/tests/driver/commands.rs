@@ -14,7 +14,7 @@ fn build_is_silent_and_names_the_executable_after_the_source() {
     let built = sandbox.sparrow(&["build", "src/hello.spr"]);
     assert_eq!((built.status, &*built.stdout, &*built.stderr), (Some(0), "", ""));
     assert_eq!(sandbox.shell("sparrow src/hello.spr -o other; ./hello; ./other").success(), "hello\nhello\n");
-    assert_eq!(sandbox.listing(), ["hello", "other", "src"]);
+    assert_eq!(sandbox.names_in(""), ["hello", "other", "src"]);
 }
 
 #[test]
@@ -40,7 +40,7 @@ fn run_passes_on_arguments_streams_and_status() {
     let sandbox = Sandbox::with_sources(&["echo.spr"]);
     let ran = sandbox.shell("echo 42 | sparrow run echo.spr -- -O3 'two words' ''");
     assert_eq!((ran.status, &*ran.stdout, &*ran.stderr), (Some(42), "[echo][-O3][two words][]\n", ""));
-    assert_eq!(sandbox.listing(), ["echo.spr"]);
+    assert_eq!(sandbox.names_in(""), ["echo.spr"]);
 }
 
 #[test]
@@ -53,7 +53,7 @@ fn run_announces_a_crash() {
 fn check_needs_no_main_and_no_linker_and_writes_nothing() {
     let sandbox = Sandbox::with_main("fun twice(n: Int) = 2 * n\n");
     assert_eq!(sandbox.shell("CC=false sparrow check main.spr 2>&1").success(), "");
-    assert_eq!(sandbox.listing(), ["main.spr"]);
+    assert_eq!(sandbox.names_in(""), ["main.spr"]);
 }
 
 #[test]
@@ -160,7 +160,7 @@ fn emitted_text_goes_to_standard_output_or_the_named_file() {
         assert_eq!(sandbox.sparrow(&["build", "main.spr", "--emit", form, "-o", "text"]).success(), "");
         assert_eq!(sandbox.read("text"), printed.as_bytes());
     }
-    assert_eq!(sandbox.listing(), ["main.spr", "text"]);
+    assert_eq!(sandbox.names_in(""), ["main.spr", "text"]);
 }
 
 #[test]

@@ -16,7 +16,7 @@ fn a_denied_warning_fails_the_command_and_nothing_is_written_or_run() {
         assert_has(&said, "`--deny missing-return` makes this warning an error");
         assert_has(&said, "warning[literal-overflow]");
     }
-    assert_eq!(sandbox.listing(), ["main.spr"]);
+    assert_eq!(sandbox.names_in(""), ["main.spr"]);
 }
 
 #[test]

@@ -24,7 +24,7 @@ mod targets;
 
 use std::fs;
 
-use support::{Sandbox, repository};
+use support::{Sandbox, assert_has, repository};
 
 const HELLO: &str = "fun sprMain\n    cout << \"hello\" << endl\n";
 const WRONG: &str = "fun sprMain\n    cout << missing << endl\n";
@@ -57,17 +57,4 @@ impl Sandbox {
         assert!(!remarks.is_empty(), "{name} has no remarks");
         remarks
     }
-
-    /// The names at the top level, hidden ones included, in order.
-    fn listing(&self) -> Vec<String> {
-        let entries = fs::read_dir(self.path("")).unwrap();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().display().to_string()).collect();
-        names.sort();
-        names
-    }
-}
-
-#[track_caller]
-fn assert_has(text: &str, part: &str) {
-    assert!(text.contains(part), "no `{part}` in:\n{text}");
 }

@@ -10,10 +10,10 @@ use crate::{HELLO, WRONG, assert_has};
 #[track_caller]
 fn leaves_no_trace(sandbox: &Sandbox, script: &str, status: i32) -> String {
     sandbox.write("out", "old");
-    let (listing, source) = (sandbox.listing(), sandbox.read("main.spr"));
+    let (listing, source) = (sandbox.names_in(""), sandbox.read("main.spr"));
     // The last command is not the shell's replacement, so a signal shows as a status.
     let errors = sandbox.shell(&format!("{script} || exit")).failure(status);
-    assert_eq!(sandbox.listing(), listing, "{script}");
+    assert_eq!(sandbox.names_in(""), listing, "{script}");
     assert_eq!((sandbox.read("out"), sandbox.read("main.spr")), (b"old".to_vec(), source), "{script}");
     assert!(!errors.contains("panic") && !errors.contains("internal"), "{errors}");
     errors
@@ -95,7 +95,7 @@ fn a_closed_pipe_ends_a_command_in_silence() {
         command.args(arguments.split(' ')).current_dir(sandbox.path("")).env("TMPDIR", sandbox.path(""));
         let outcome = command.stdout(writer).stderr(Stdio::piped()).output().unwrap();
         assert_eq!((outcome.status.code(), &*String::from_utf8_lossy(&outcome.stderr)), (Some(status), ""));
-        assert_eq!(sandbox.listing(), ["main.spr"]);
+        assert_eq!(sandbox.names_in(""), ["main.spr"]);
     }
 }
 

@@ -95,7 +95,7 @@ fn text_that_is_no_program_is_refused_with_the_cause() {
         assert_has(&errors, cause);
         assert_has(&errors, &format!("main.spr:{place}\n"));
         assert_eq!(errors.matches("error[").count(), 1, "{errors}");
-        assert_eq!(sandbox.listing(), ["main.spr"]);
+        assert_eq!(sandbox.names_in(""), ["main.spr"]);
     }
 }
 

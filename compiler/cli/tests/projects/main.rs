@@ -12,7 +12,7 @@ mod tutorial;
 
 use std::fs;
 
-use support::Sandbox;
+use support::{Sandbox, assert_has};
 
 /// Keeps the user's settings away from `git`, and gives it an author.
 const GIT_SETTINGS: &str = "export GIT_CONFIG_GLOBAL=$PWD/gitconfig GIT_CONFIG_NOSYSTEM=1 \
@@ -44,16 +44,4 @@ impl Sandbox {
     fn text(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("cannot read {name}: {error}"))
     }
-
-    fn names_in(&self, folder: &str) -> Vec<String> {
-        let entries = fs::read_dir(self.path(folder)).unwrap();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().display().to_string()).collect();
-        names.sort();
-        names
-    }
-}
-
-#[track_caller]
-fn assert_has(text: &str, part: &str) {
-    assert!(text.contains(part), "no `{part}` in:\n{text}");
 }
